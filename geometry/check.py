@@ -1,0 +1,45 @@
+"""List and draw what was understood of a plan, before any crowd is put in it."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import geometry
+from geometry.command import Parser, add_plan_flags, plan_from_flags, require_new_file
+from geometry.errors import InputError
+
+__all__ = ["main"]
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    parser = Parser("geometry.check", __doc__)
+    add_plan_flags(parser)
+    parser.add_argument(
+        "--out", "-o", type=Path, metavar="FILE", help="the picture (default: PLAN-check.png, here)"
+    )
+    parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
+    return parser.run(_check, arguments)
+
+
+def _check(flags: argparse.Namespace) -> None:
+    plan = plan_from_flags(flags)
+    picture = flags.out or Path(f"{flags.plan.stem}-check.png")
+    if picture.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{picture} should end in .png, .svg or .pdf.")
+    # The default name is this command's own, and checking again is meant to renew it.
+    require_new_file(picture, overwrite=flags.overwrite or flags.out is None)
+    mesh = geometry.mesh_plan(plan, size=flags.mesh_size)
+    routes = geometry.find_routes(plan, mesh)
+
+    from geometry.description import describe_plan
+    from geometry.sketch import draw_plan
+
+    print(describe_plan(plan, mesh, routes))
+    draw_plan(plan, mesh, routes).savefig(picture, dpi=130, bbox_inches="tight")
+    print(f"Picture      {picture}")
+
+
+if __name__ == "__main__":
+    sys.exit(main())

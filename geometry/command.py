@@ -1,0 +1,115 @@
+"""What all the commands share: flags for reading a plan, and one way to end."""
+
+import argparse
+import math
+import sys
+from collections.abc import Callable, Sequence
+from enum import IntEnum
+from pathlib import Path
+from typing import Any, NoReturn
+
+import geometry
+from geometry.errors import InputError
+
+
+class Status(IntEnum):
+    """The exit status of a command."""
+
+    DONE = 0
+    FAILED = 1
+    BAD_INPUT = 2
+    PEOPLE_REMAIN = 3
+
+
+class Parser(argparse.ArgumentParser):
+    """A parser whose complaints are bad input like any other."""
+
+    def __init__(self, module: str, description: str | None) -> None:
+        super().__init__(
+            prog=f"python -m {module}",
+            description=description,
+            allow_abbrev=False,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+
+    def error(self, message: str) -> NoReturn:
+        if "expected one argument" in message:
+            message += " (write a negative value with =, as in --flag=-1)"
+        raise InputError(f"{message}. See --help.")
+
+    def run(
+        self, action: Callable[[argparse.Namespace], int | None], arguments: Sequence[str] | None
+    ) -> int:
+        """Parse the arguments and act on them. Returns the exit status."""
+        for stream in (sys.stdout, sys.stderr):
+            if reconfigure := getattr(stream, "reconfigure", None):
+                # A terminal that cannot show "m²" must not end a run.
+                reconfigure(errors="replace", line_buffering=True)
+        try:
+            return int(action(self.parse_args(arguments)) or Status.DONE)
+        except SystemExit:  # after --help
+            return Status.DONE.value
+        except (InputError, OSError) as error:
+            print(f"error: {error}", file=sys.stderr)
+            return int(Status.BAD_INPUT if isinstance(error, InputError) else Status.FAILED)
+        except KeyboardInterrupt:
+            print("\nInterrupted.", file=sys.stderr)
+            return Status.FAILED.value
+
+
+def numbers(form: str, separator: str = ",") -> dict[str, Any]:
+    """The `add_argument` keywords for a value of the given form, such as `X,Y`."""
+
+    def parse(text: str) -> tuple[float, ...]:
+        try:
+            values = tuple(float(part) for part in text.lower().split(separator))
+        except ValueError:
+            values = ()
+        if len(values) != form.count(separator) + 1 or not all(map(math.isfinite, values)):
+            raise argparse.ArgumentTypeError(f'"{text}" should be numbers in the form {form}')
+        return values
+
+    return {"type": parse, "metavar": form}
+
+
+def add_plan_flags(parser: Parser) -> None:
+    """Add the plan's file, and the flags that say how to read it."""
+    group = parser.add_argument_group("plan")
+    group.add_argument("plan", type=Path, metavar="PLAN", help="a Gmsh .geo or .msh file")
+    group.add_argument(
+        "--exit",
+        action="append",
+        default=[],
+        type=_exit_choice,
+        metavar="SPEC",
+        help="a group's name or number, or X0,Y0,X1,Y1 on the outline; repeatable; replaces the "
+        "curves named exit*, door* or outlet*",
+    )
+    group.add_argument(
+        "--close", action="append", default=[], metavar="NAME", help="wall up an exit; repeatable"
+    )
+    group.add_argument("--units", metavar="m|cm|mm|ft|in", help="the file's unit (default: m)")
+    group.add_argument("--scale", type=float, metavar="F", help="metres per unit of the file")
+    group.add_argument(
+        "--mesh-size", type=float, metavar="H", help="in metres (default: chosen from the plan)"
+    )
+
+
+def plan_from_flags(flags: argparse.Namespace) -> "geometry.FloorPlan":
+    """Read the plan as the flags of `add_plan_flags` say."""
+    plan = geometry.read_plan(flags.plan, exits=flags.exit, units=flags.units, scale=flags.scale)
+    return plan.closing(*flags.close) if flags.close else plan
+
+
+def require_new_file(path: Path, *, overwrite: bool) -> None:
+    """Refuse to replace a file unasked, and make the folder that will hold it."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Give the name of a file.")
+    if path.exists() and not overwrite:
+        raise InputError(f"{path} exists already. Choose another --out, or add --overwrite.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+
+
+def _exit_choice(text: str) -> str | tuple[float, ...]:
+    is_segment = "," in text and not any(letter.isalpha() for letter in text.replace("e", ""))
+    return numbers("X0,Y0,X1,Y1")["type"](text) if is_segment else text

@@ -1,0 +1,40 @@
+"""Describes a plan in words."""
+
+from geometry.gaps import NARROWEST_PASSAGE
+from geometry.mesh import FloorMesh
+from geometry.plan import FloorPlan
+from geometry.routes import Routes
+from geometry.shapes import extent, polygons, whereabouts
+from geometry.wording import place
+
+
+def describe_plan(plan: FloorPlan, mesh: FloorMesh, routes: Routes) -> str:
+    """A table of everything that a run would take from the plan."""
+    obstacles = sum(len(part.interiors) for part in polygons(plan.floor))
+    rows = [
+        ("Plan", plan.name),
+        ("Floor", f"{plan.area:.1f} m², from {extent(plan.floor)}"),
+        ("Obstacles", f"{obstacles} free-standing"),
+    ]
+    for index, exit in enumerate(plan.exits):
+        served = mesh.node_areas[routes.exit == index].sum()
+        where = f"{exit.width:.2f} m wide at {whereabouts(exit.line)}"
+        rows.append(("Exit", f"{exit.name}: {where}, the nearest for {served:.0f} m²"))
+    rows += [("Inner door", f"{d.width:.2f} m wide at {whereabouts(d.line)}") for d in plan.doors]
+    if (closed := plan.area - plan.passable.area) > 1e-4:
+        rows.append(("Closed gaps", f"{closed:.2g} m², narrower than {NARROWEST_PASSAGE} m"))
+    rows += [("No way out", f"{p.area:.1f} m² at {whereabouts(p)}") for p in polygons(plan.sealed)]
+    start = "the whole floor"
+    if plan.start_area is not None:
+        start = f"{(plan.start_area & plan.floor).area:.1f} m²"
+    farthest = routes.distance.argmax()
+    rows += [
+        ("Start area", start),
+        (
+            "Longest walk",
+            f"{routes.distance[farthest]:.1f} m, from {place(*mesh.points[farthest])}",
+        ),
+        ("Mesh", f"{len(mesh.points):,} nodes, {mesh.size:g} m apart"),
+        *(("Note", notice) for notice in plan.notices),
+    ]
+    return "\n".join(f"{label:<13}{text}" for label, text in rows)

@@ -1,0 +1,36 @@
+"""Closes the gaps that nobody fits through, so that no route leads into one."""
+
+import shapely
+
+from geometry.shapes import SAME_POINT, Area, polygons
+
+NARROWEST_PASSAGE = 0.35
+"""In metres: about the depth of a body that turns sideways."""
+
+_SMALLEST_POCKET = 0.25
+"""In m². Floor that closing a gap cuts off is dropped if nobody could stand on it."""
+
+
+def close_gaps(floor: Area) -> Area:
+    """The floor without the parts that are narrower than `NARROWEST_PASSAGE`."""
+    radius = NARROWEST_PASSAGE / 2 - 1e-4
+    # Mitred joins give square corners back as they were.
+    roomy = floor.buffer(-radius, join_style="mitre").buffer(radius, join_style="mitre")
+    # Buffering moves curved walls by a hair, and such shavings are no gaps.
+    gaps = [
+        gap.buffer(10 * SAME_POINT, join_style="mitre")
+        for gap in polygons(floor - roomy.buffer(SAME_POINT, join_style="mitre"))
+        if _is_slit(gap, floor)
+    ]
+    if not gaps:
+        return floor
+    remaining = (floor - shapely.union_all(gaps)).simplify(100 * SAME_POINT)
+    return shapely.MultiPolygon([p for p in polygons(remaining) if p.area >= _SMALLEST_POCKET])
+
+
+def _is_slit(piece: shapely.Polygon, floor: Area) -> bool:
+    """Whether the piece fills the floor's width, with no open floor alongside it."""
+    if not piece.buffer(-0.002).is_empty:
+        return True
+    along_walls = (piece.boundary & floor.boundary.buffer(SAME_POINT / 10)).length
+    return bool(along_walls > 0.75 * piece.length)

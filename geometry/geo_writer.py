@@ -1,0 +1,73 @@
+"""Writes a room as a Gmsh script that a person can read and edit."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import shapely
+
+from geometry.errors import InputError
+from geometry.plan import Exit
+
+
+class Circle(NamedTuple):
+    """A round obstacle."""
+
+    x: float
+    y: float
+    radius: float
+
+
+def geo_script(
+    *,
+    outline: shapely.Polygon,
+    exits: Sequence[Exit],
+    obstacles: Sequence[Circle | shapely.Polygon],
+) -> str:
+    """The script for an outline with exits on it, less round and rectangular obstacles."""
+    ring = outline.exterior
+    ends = [end for exit in exits for end in exit.line.coords]
+    corners = sorted({*ring.coords, *ends}, key=lambda corner: ring.project(shapely.Point(corner)))
+    count = len(corners)
+    lines = [
+        "// Lengths are in metres.",
+        'SetFactory("OpenCASCADE");',
+        "",
+        "// The outline, with a point at each corner and door post",
+        *(f"Point({n}) = {_list(x, y, 0)};" for n, (x, y) in enumerate(corners, 1)),
+        *(f"Line({n}) = {_list(n, n % count + 1)};" for n in range(1, count + 1)),
+        f"Curve Loop(1) = {{1:{count}}};",
+        "Plane Surface(1) = {1};",
+        'Physical Surface("floor") = {1};',
+        "",
+        "// Exits",
+    ]
+    for exit in exits:
+        first, second = sorted(corners.index(end) + 1 for end in exit.line.coords)
+        curve = first if second == first + 1 else second
+        lines.append(f"Physical Curve({_string(exit.name)}) = {{{curve}}};")
+    if obstacles:
+        lines += ["", "// Obstacles: Disk is {x, y, 0, radius}, Rectangle {x, y, 0, length, width}"]
+        lines += [_obstacle(number, obstacle) for number, obstacle in enumerate(obstacles, 2)]
+        lines.append(f'Physical Surface("obstacles") = {{2:{len(obstacles) + 1}}};')
+    return "\n".join(lines) + "\n"
+
+
+def _obstacle(number: int, obstacle: Circle | shapely.Polygon) -> str:
+    if isinstance(obstacle, Circle):
+        return f"Disk({number}) = {_list(obstacle.x, obstacle.y, 0, obstacle.radius)};"
+    x0, y0, x1, y1 = obstacle.bounds
+    return f"Rectangle({number}) = {_list(x0, y0, 0, x1 - x0, y1 - y0)};"
+
+
+def _list(*values: float) -> str:
+    return "{" + ", ".join(f"{value:.12g}" for value in values) + "}"
+
+
+def _string(name: str) -> str:
+    # Gmsh has no escape that keeps these inside a string.
+    if not name.isprintable() or '"' in name or "\\" in name:
+        raise InputError(
+            f"The name {name!r} cannot be written to a .geo file. Leave out double quotes, "
+            "backslashes and line breaks."
+        )
+    return f'"{name}"'

@@ -1,0 +1,173 @@
+"""Meshes the walkable floor into triangles with Gmsh."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+
+import gmsh
+import numpy as np
+import shapely
+
+from geometry.errors import InputError, require_positive
+from geometry.outline import coarsen
+from geometry.plan import FloorPlan
+from geometry.shapes import Floats, Indices, polygons, rings
+
+MOST_NODES = 5_000_000
+_MOST_NODES_BY_DEFAULT = 300_000
+_AREA_PER_NODE = math.sqrt(3) / 2
+"""In units of the mesh size squared, for equilateral triangles."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FloorMesh:
+    """Triangles that cover the walkable floor.
+
+    Attributes:
+        points: node positions in the plan's coordinates, shape (nodes, 2).
+        triangles: node numbers, anticlockwise, shape (cells, 3).
+        exit_edges: for each of the plan's exits, its edges with the floor to their left, shape
+            (edges, 2).
+        size: the edge length that was aimed at, in metres.
+    """
+
+    points: Floats
+    triangles: Indices
+    exit_edges: tuple[Indices, ...]
+    size: float
+
+    @cached_property
+    def cell_areas(self) -> Floats:
+        """The area of each triangle in m²."""
+        return signed_areas(self.points[self.triangles])
+
+    @cached_property
+    def node_areas(self) -> Floats:
+        """A third of the triangles round each node: the weights that integrate a nodal field."""
+        thirds = np.repeat(self.cell_areas / 3, 3)
+        return np.bincount(self.triangles.ravel(), thirds, len(self.points)).astype(float)
+
+
+def signed_areas(corners: Floats) -> Floats:
+    """Areas of triangles of shape (..., 3, 2); negative for clockwise ones."""
+    a, b = corners[..., 1, :] - corners[..., 0, :], corners[..., 2, :] - corners[..., 0, :]
+    return (a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]) / 2
+
+
+def default_mesh_size(plan: FloorPlan) -> float:
+    """A size in metres that puts four edges across the narrowest exit or door, within reason."""
+    area = plan.walkable.area
+    narrowest = min(opening.width for opening in plan.exits + plan.doors)
+    wanted = min(max(narrowest / 4, 0.15), math.sqrt(area) / 20, 0.4)
+    affordable = math.sqrt(area / (_AREA_PER_NODE * _MOST_NODES_BY_DEFAULT))
+    return float(f"{max(wanted, affordable):.2g}")
+
+
+def mesh_plan(plan: FloorPlan, *, size: float | None = None) -> FloorMesh:
+    """Mesh a plan with triangles of about `size` metres, by default chosen from the plan."""
+    require_positive("The mesh size", size)
+    size = size or default_mesh_size(plan)
+    _require_sensible(plan, size)
+    # Map coordinates would cost Gmsh most of its digits.
+    origin = np.array(plan.walkable.bounds[:2])
+    with _gmsh_model(size):
+        exit_curves = _draw(plan, size, origin)
+        try:
+            gmsh.model.mesh.generate(2)
+        except Exception as error:
+            raise InputError(
+                f"Gmsh could not mesh the floor at {size:g} m ({error}). Try a smaller --mesh-size."
+            ) from None
+        tags, coordinates, _ = gmsh.model.mesh.getNodes()
+        number = np.zeros(tags.max() + 1, np.int64)
+        number[tags] = np.arange(len(tags))
+        triangles = number[gmsh.model.mesh.getElementsByType(2)[1]].reshape(-1, 3)
+        exit_edges = tuple(
+            np.concatenate(
+                [number[gmsh.model.mesh.getElementsByType(1, curve)[1]] for curve in curves]
+            ).reshape(-1, 2)
+            for curves in exit_curves
+        )
+    points = coordinates.reshape(-1, 3)[:, :2] + origin
+    clockwise = signed_areas(points[triangles]) < 0
+    triangles[clockwise] = triangles[clockwise, ::-1]
+    return FloorMesh(points=points, triangles=triangles, exit_edges=exit_edges, size=size)
+
+
+def _require_sensible(plan: FloorPlan, size: float) -> None:
+    area = plan.walkable.area
+    finest = math.sqrt(area / (_AREA_PER_NODE * MOST_NODES))
+    coarsest = math.sqrt(area) / 2
+    if size < finest:
+        raise InputError(
+            f"A mesh size of {size:g} m would give over {MOST_NODES:,} nodes, which is the limit. "
+            f"Use a --mesh-size above {1.05 * finest:.2g}."
+        )
+    if size > coarsest:
+        raise InputError(
+            f"A mesh size of {size:g} m cannot resolve {area:.4g} m² of floor. Use a smaller "
+            f"--mesh-size, in metres, or leave it out to get {default_mesh_size(plan):g}."
+        )
+
+
+@contextmanager
+def _gmsh_model(size: float) -> Iterator[None]:
+    """An empty model, after which a caller's own Gmsh model and options are as they were."""
+    options = {
+        "General.Terminal": 0,
+        "Mesh.Algorithm": 6,
+        "Mesh.ElementOrder": 1,
+        "Mesh.RecombineAll": 0,
+        "Mesh.MeshSizeFactor": 1,
+        "Mesh.MeshSizeMin": 0,
+        "Mesh.MeshSizeMax": size,
+        "Mesh.MeshSizeFromPoints": 0,
+        # The short end of a wall must not breed small triangles.
+        "Mesh.MeshSizeExtendFromBoundary": 0,
+        "Mesh.Smoothing": 3,
+    }
+    is_ours = not gmsh.isInitialized()
+    if is_ours:
+        gmsh.initialize(readConfigFiles=False, interruptible=False)
+    earlier_model = gmsh.model.getCurrent()
+    earlier_options = {name: gmsh.option.getNumber(name) for name in options}
+    for name, value in options.items():
+        gmsh.option.setNumber(name, value)
+    gmsh.model.add("crowdfem floor")
+    try:
+        yield
+    finally:
+        if is_ours:
+            gmsh.finalize()
+        else:
+            gmsh.model.remove()
+            gmsh.model.setCurrent(earlier_model)
+            for name, value in earlier_options.items():
+                gmsh.option.setNumber(name, value)
+
+
+def _draw(plan: FloorPlan, size: float, origin: Floats) -> list[list[int]]:
+    """Add the floor to the Gmsh model, and return the curves of each exit."""
+    geo = gmsh.model.geo
+    openings = [opening.line for opening in plan.exits + plan.doors]
+    pins = np.concatenate([shapely.get_coordinates(line)[[0, -1]] for line in openings])
+    exits = shapely.STRtree([exit.line for exit in plan.exits])
+    exit_curves: list[list[int]] = [[] for _ in plan.exits]
+
+    def add_loop(ring: shapely.LinearRing) -> int:
+        positions = coarsen(ring, size=size, pins=pins)
+        middles = positions + np.diff(positions, append=positions[0] + ring.length) / 2
+        corners = shapely.get_coordinates(ring.interpolate(positions % ring.length)) - origin
+        points = [geo.addPoint(x, y, 0) for x, y in corners]
+        curves = [geo.addLine(a, b) for a, b in zip(points, points[1:] + points[:1], strict=True)]
+        found = exits.query_nearest(ring.interpolate(middles % ring.length), max_distance=1e-3)
+        for curve, exit in found.T:
+            exit_curves[exit].append(curves[curve])
+        return int(geo.addCurveLoop(curves))
+
+    for part in polygons(plan.walkable):
+        geo.addPlaneSurface([add_loop(ring) for ring in rings(part)])
+    geo.synchronize()
+    return exit_curves

@@ -1,0 +1,139 @@
+"""The floor plan, which every reader produces and every model consumes."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import combinations
+
+import shapely
+from shapely import LineString
+
+from geometry.doors import Door, find_doors
+from geometry.errors import InputError
+from geometry.gaps import NARROWEST_PASSAGE, close_gaps
+from geometry.shapes import SAME_POINT, Area, extent, polygons, whereabouts
+from geometry.snapping import snap_to_outline
+from geometry.wording import place, quoted
+
+
+@dataclass(frozen=True)
+class Exit:
+    """A stretch of the floor's outline through which people leave."""
+
+    name: str
+    line: LineString
+
+    @property
+    def width(self) -> float:
+        """The clear width in metres, measured along the outline."""
+        return float(self.line.length)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FloorPlan:
+    """One floor, in metres and in the coordinates of its drawing.
+
+    Attributes:
+        floor: where there is floor. Obstacles are its holes.
+        exits: at least one. Each is moved onto the outline if it lies within 5 cm of it.
+        start_area: where the drawing places the crowd, if it does.
+        name: the file's name, or any title.
+        sha256: the hash of that file.
+        notices: what the reader assumed, for the user to check.
+    """
+
+    floor: Area
+    exits: tuple[Exit, ...]
+    start_area: Area | None = None
+    name: str = "plan"
+    sha256: str | None = None
+    notices: tuple[str, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        if not self.floor.is_valid or self.floor.area == 0:
+            reason = (
+                "it has no area" if self.floor.is_valid else shapely.is_valid_reason(self.floor)
+            )
+            raise InputError(f"The floor is no proper shape ({reason}). Redraw its outline.")
+        if not self.exits:
+            raise InputError("The plan has no exit. Give it at least one.")
+        object.__setattr__(self, "exits", tuple(map(self._placed, self.exits)))
+        for first, second in combinations(self.exits, 2):
+            _require_distinct(first, second)
+
+    @property
+    def area(self) -> float:
+        """The floor area in m², without obstacles."""
+        return float(self.floor.area)
+
+    @cached_property
+    def passable(self) -> Area:
+        """The floor without the gaps that are too narrow for a person."""
+        return close_gaps(self.floor)
+
+    @cached_property
+    def walkable(self) -> Area:
+        """The parts of the passable floor from which an exit can be reached."""
+        lines = shapely.MultiLineString([exit.line for exit in self.exits]).buffer(SAME_POINT * 10)
+        parts = polygons(self.passable)
+        return shapely.MultiPolygon(
+            [part for part in parts if (part.boundary & lines).length > NARROWEST_PASSAGE / 2]
+        )
+
+    @cached_property
+    def sealed(self) -> Area:
+        """The parts of the passable floor with no way out."""
+        return self.passable - self.walkable
+
+    @cached_property
+    def walls(self) -> shapely.MultiLineString:
+        """The outline of the walkable floor, without the exits."""
+        openings = shapely.union_all([exit.line.buffer(SAME_POINT) for exit in self.exits])
+        return self.walkable.boundary - openings
+
+    @cached_property
+    def doors(self) -> tuple[Door, ...]:
+        """The narrow openings between walls inside the floor."""
+        return find_doors(self.walkable, self.walls, [exit.line for exit in self.exits])
+
+    def closing(self, *names: str) -> "FloorPlan":
+        """The same plan with these exits walled up. Letter case does not matter."""
+        known = [exit.name for exit in self.exits]
+        closed: set[str] = set()
+        for name in names:
+            alike = [other for other in known if other.casefold() == name.casefold()]
+            if not alike:
+                raise InputError(f'There is no exit "{name}" to close. Exits: {quoted(known)}.')
+            closed.update([name] if name in alike else alike)
+        if closed == set(known):
+            raise InputError("That closes every exit. Leave at least one open.")
+        return replace(self, exits=tuple(exit for exit in self.exits if exit.name not in closed))
+
+    def _placed(self, exit: Exit) -> Exit:
+        line = snap_to_outline(exit.line, self.floor)
+        if line is None:
+            raise InputError(
+                f'Exit "{exit.name}", from {place(*exit.line.coords[0][:2])} to '
+                f"{place(*exit.line.coords[-1][:2])}, does not run along the outline of the floor, "
+                f"which spans {extent(self.floor)}. Put it on a wall."
+            )
+        if line.length < NARROWEST_PASSAGE - SAME_POINT:
+            raise InputError(
+                f'Exit "{exit.name}" at {whereabouts(line)} is {line.length:.3g} m wide, and '
+                f"nobody fits through less than {NARROWEST_PASSAGE} m. Widen it, or check --units."
+            )
+        if (line - self.passable.buffer(0.001)).length > 0.01:
+            raise InputError(
+                f'Exit "{exit.name}" at {whereabouts(line)} is blocked: there is less than '
+                f"{NARROWEST_PASSAGE} m of floor in front of it. Move the obstacle or the exit."
+            )
+        return Exit(exit.name, line)
+
+
+def _require_distinct(first: Exit, second: Exit) -> None:
+    if first.name == second.name:
+        raise InputError(f'Two exits are named "{first.name}". Give each its own name.')
+    if (first.line & second.line.buffer(SAME_POINT)).length > 0.001:
+        raise InputError(
+            f'Exits "{first.name}" and "{second.name}" overlap near {whereabouts(first.line)}, '
+            "which would count the opening twice. Keep one of them."
+        )

@@ -1,0 +1,60 @@
+"""Small operations on shapely geometry that shapely itself lacks."""
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely import LinearRing, LineString, MultiPolygon, Polygon
+from shapely.ops import substring
+
+from geometry.wording import place
+
+type Area = Polygon | MultiPolygon
+type Floats = NDArray[np.float64]
+type Indices = NDArray[np.integer]
+
+SAME_POINT = 1e-6
+"""Points closer than this, in metres, are one point."""
+
+
+def polygons(shape: shapely.Geometry) -> list[Polygon]:
+    """The polygons in any geometry, without stray lines and points."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return [part for part in parts if isinstance(part, Polygon) and not part.is_empty]
+
+
+def rings(area: Area) -> list[LinearRing]:
+    """Every outline, directed so that the area lies to its left."""
+    return list(shapely.get_rings(polygons(shapely.orient_polygons(area))))
+
+
+def segments(lines: shapely.Geometry) -> Floats:
+    """The straight pieces of lines, with shape (pieces, 2 ends, 2 coordinates)."""
+    points, line = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
+    return np.stack([points[:-1], points[1:]], axis=1)[line[:-1] == line[1:]]
+
+
+def turning_angles(corners: Floats) -> Floats:
+    """The turn at each corner of a closed path, in radians; positive to the left."""
+    path = corners[:, 0] + 1j * corners[:, 1]
+    return np.angle((np.roll(path, -1) - path) / (path - np.roll(path, 1)))
+
+
+def stretch(ring: LinearRing, start: float, end: float) -> LineString:
+    """The part of a ring from one arc length forwards to another."""
+    line = LineString(ring)
+    spans = [(start, end)] if start < end else [(start, line.length), (0.0, end)]
+    points = shapely.get_coordinates([substring(line, *span) for span in spans])
+    return shapely.remove_repeated_points(LineString(points), SAME_POINT)
+
+
+def whereabouts(shape: shapely.Geometry) -> str:
+    """A point of the shape, for a message."""
+    if isinstance(shape, LineString):
+        return place(*shape.interpolate(0.5, normalized=True).coords[0])
+    return place(*shape.representative_point().coords[0])
+
+
+def extent(shape: shapely.Geometry) -> str:
+    """The bounding box of the shape, for a message."""
+    x0, y0, x1, y1 = shape.bounds
+    return f"{place(x0, y0)} to {place(x1, y1)}"

@@ -1,0 +1,88 @@
+"""Draws a plan with its exits, doors and routes."""
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from shapely.plotting import patch_from_polygon
+
+from geometry.mesh import FloorMesh
+from geometry.plan import Exit, FloorPlan
+from geometry.routes import Routes
+from geometry.shapes import Floats, Indices, polygons
+
+WALL_COLOUR = "#26303a"
+EXIT_COLOUR = "#0a9648"
+_DOOR_COLOUR = "#e07b00"
+_START_STYLE = {"facecolor": "none", "edgecolor": "#8a5cb8", "hatch": "//", "linewidth": 0.8}
+_SEALED_STYLE = {"facecolor": "#f3b9b4", "edgecolor": "#b3261e"}
+
+
+def draw_plan(plan: FloorPlan, mesh: FloorMesh, routes: Routes) -> Figure:
+    """The plan, shaded by walking distance, with arrows along the routes."""
+    length, width = np.ptp(shapely.get_coordinates(plan.floor), axis=0)
+    figure = Figure(figsize=(10, np.clip(9 * width / length, 1.5, 9) + 1.8), layout="constrained")
+    axes = figure.add_subplot(aspect="equal", xlabel="x (m)", ylabel="y (m)")
+    axes.set_title(plan.name, parse_math=False)
+    axes.ticklabel_format(useOffset=False, style="plain")
+    x, y = mesh.points.T
+    shading = axes.tricontourf(x, y, mesh.triangles, routes.distance, 16, cmap="Blues", alpha=0.7)
+    figure.colorbar(
+        shading, label="Walking distance to the nearest exit (m)", location="bottom", aspect=45
+    )
+    shown = thin_out(mesh.points, spacing=max(length, width) / 36)
+    axes.quiver(x[shown], y[shown], *routes.heading[shown].T, color="#456", width=0.0018)
+
+    legend: list[Patch | Line2D] = [Line2D([], [], color=EXIT_COLOUR, linewidth=4, label="exit")]
+    for area, style, label in (
+        (plan.start_area, _START_STYLE, "start area"),
+        (plan.sealed, _SEALED_STYLE, "no way out"),
+    ):
+        if area is not None and not area.is_empty:
+            for part in polygons(area & plan.floor):
+                axes.add_patch(patch_from_polygon(part, **style))
+            legend.append(Patch(label=label, **style))  # type: ignore[arg-type]
+    axes.add_patch(patch_from_polygon(plan.floor, fill=False, color=WALL_COLOUR, linewidth=1.5))
+    for door in plan.doors:
+        axes.plot(*door.line.xy, color=_DOOR_COLOUR, linewidth=2)
+    if plan.doors:
+        legend.append(Line2D([], [], color=_DOOR_COLOUR, linewidth=2, label="inner door"))
+    for exit in plan.exits:
+        _draw_exit(axes, exit)
+    axes.use_sticky_edges = False
+    axes.margins(0.08)
+    figure.legend(handles=legend, loc="outside upper right", ncols=4, frameon=False)
+    return figure
+
+
+def thin_out(points: Floats, *, spacing: float) -> Indices:
+    """The point nearest to the centre of each square of a grid."""
+    squares, offsets = np.divmod((points - points.min(axis=0)) / spacing, 1)
+    by_offset = np.argsort(np.linalg.norm(offsets - 0.5, axis=1))
+    return by_offset[np.unique(squares[by_offset], axis=0, return_index=True)[1]]
+
+
+def outward_normal(exit: Exit) -> Floats:
+    """The unit vector that points out of the floor at the middle of an exit."""
+    before, after = shapely.get_coordinates(exit.line.interpolate([0.49, 0.51], normalized=True))
+    along = (after - before) / np.linalg.norm(after - before)
+    return np.array([along[1], -along[0]])
+
+
+def _draw_exit(axes: Axes, exit: Exit) -> None:
+    axes.plot(*exit.line.xy, color=EXIT_COLOUR, linewidth=5, solid_capstyle="butt")
+    normal = outward_normal(exit)
+    axes.annotate(
+        f"{exit.name}, {exit.width:.3g} m",
+        exit.line.interpolate(0.5, normalized=True).coords[0],
+        xytext=11 * normal,
+        textcoords="offset points",
+        rotation=90 if abs(normal[0]) > abs(normal[1]) else 0,
+        ha="center",
+        va="center",
+        color=EXIT_COLOUR,
+        fontsize=9,
+        parse_math=False,
+    )

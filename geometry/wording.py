@@ -1,0 +1,18 @@
+"""How places and names are spelled in messages."""
+
+from collections.abc import Iterable
+
+
+def place(x: float, y: float) -> str:
+    """A position to the centimetre, such as `(10, 2.4)`."""
+    return f"({round(x, 2) + 0.0:.12g}, {round(y, 2) + 0.0:.12g})"
+
+
+def printable(text: str) -> str:
+    """The text without line breaks or terminal control codes."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def quoted(names: Iterable[str]) -> str:
+    """Names as a list in a sentence."""
+    return ", ".join(f'"{name}"' for name in names)
