@@ -33,6 +33,16 @@ class Door:
         """The clear width in metres."""
         return float(self.line.length)
 
+    def cut(self, floor: Area) -> Floats:
+        """The door's two ends, each moved 1 mm into its wall, so that no way leads round them."""
+        angles = np.linspace(0, 2 * np.pi, 360, endpoint=False)
+        circle = np.stack([np.cos(angles), np.sin(angles)], axis=1)
+        ends = shapely.get_coordinates(self.line)
+        for end in ends:
+            into_wall = circle[~shapely.intersects_xy(floor, end + 0.001 * circle)].sum(axis=0)
+            end += 0.001 * into_wall / np.linalg.norm(into_wall)
+        return ends
+
 
 def find_doors(
     floor: Area, walls: shapely.Geometry, exits: Sequence[LineString]

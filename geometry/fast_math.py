@@ -1,0 +1,49 @@
+"""Arithmetic without branches or library calls, which lets a compiled loop vectorise."""
+
+from geometry.compiled import inlined
+
+
+@inlined
+def lesser(a: float, b: float) -> float:
+    """min(a, b) as one instruction. A NaN in `b` comes through."""
+    return a if a < b else b
+
+
+@inlined
+def greater(a: float, b: float) -> float:
+    """max(a, b) as one instruction. A NaN in `b` comes through."""
+    return a if a > b else b
+
+
+@inlined
+def dot(a: complex, b: complex) -> float:
+    """The scalar product of two plane vectors."""
+    return a.real * b.real + a.imag * b.imag
+
+
+@inlined
+def scaled(factor: float, vector: complex) -> complex:
+    """factor × vector in two products, where the * operator takes four."""
+    return complex(factor * vector.real, factor * vector.imag)
+
+
+@inlined
+def whole_power(x: float, n: int) -> float:
+    """xⁿ for 0 ≤ n < 32."""
+    x2 = x * x
+    x4 = x2 * x2
+    x8 = x4 * x4
+    low = (x if n & 1 else 1.0) * (x2 if n & 2 else 1.0) * (x4 if n & 4 else 1.0)
+    return low * (x8 if n & 8 else 1.0) * (x8 * x8 if n & 16 else 1.0)
+
+
+@inlined
+def decay(x: float) -> float:
+    """exp(−x) for x ≥ 0, to 1e-13 absolute: the 64th power of a Taylor series."""
+    t = lesser(x, 40.0) * (-1 / 64)
+    t2 = t * t
+    tail = 1 / 24 + t / 120 + t2 * (1 / 720 + t / 5040)
+    y = 1 + t + t2 * (1 / 2 + t / 6) + t2 * t2 * tail
+    for _ in range(6):
+        y *= y
+    return y

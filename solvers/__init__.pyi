@@ -1,0 +1,3 @@
+from .evacuation import run_evacuation
+
+__all__ = ["run_evacuation"]

@@ -1,0 +1,39 @@
+"""The parameters as plain numbers, which is what compiled code can take."""
+
+import math
+from typing import NamedTuple
+
+from solvers.continuum.parameters import ContinuumParameters
+
+
+class Coefficients(NamedTuple):
+    """See `ContinuumParameters` for the meanings."""
+
+    free_speed: float
+    speed_decay: float
+    max_density: float
+    push_speed: float
+    speed_limit: float
+    friction: float
+    drive_rate: float
+    propulsion_rate: float
+    chirality: float
+    panic_strength: float
+    critical_density: float
+    soft_pressure: float
+    stiff_pressure: float
+    pressure_exponent: int
+    viscosity: float
+    exit_speed: float
+    is_speed_constant: bool
+    is_exit_tanh: bool
+
+
+def coefficients_of(parameters: ContinuumParameters) -> Coefficients:
+    """Flatten the parameters."""
+    values = parameters.model_dump() | {
+        "speed_limit": parameters.speed_limit or math.inf,
+        "is_speed_constant": parameters.speed_law == "constant",
+        "is_exit_tanh": parameters.exit_law == "tanh",
+    }
+    return Coefficients(*(values[name] for name in Coefficients._fields))

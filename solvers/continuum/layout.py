@@ -1,0 +1,123 @@
+"""The arrays that the kernels work on. Each holds one rank's part of the mesh.
+
+Nodes that the rank owns come first, then ghosts: its neighbours on other ranks.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geometry.compiled import inlined
+from geometry.shapes import Floats, Indices
+from solvers.continuum.fluxes import Crowd, Flux
+
+type Vectors = NDArray[np.complex128]
+
+EMPTY = 1e-9
+"""In persons/m². Below it a node counts as empty floor: it keeps what it has, and passes on none.
+
+The momentum that is stored is (ρ + EMPTY) v. So velocity is defined everywhere, and on empty floor
+it is that of a lone walker.
+"""
+
+# The rows of a state, which has a column for each owned node.
+DENSITY, MOMENTUM, PROPULSION, STATE_ROWS = 0, 1, 3, 5
+
+WALL = -1
+"""In place of an exit's index."""
+
+
+class Nodes(NamedTuple):
+    """Data of the owned nodes."""
+
+    area: Floats
+    """The lumped mass m_i = ∫ φ_i."""
+    girth: Floats
+    """The length of the faces round the node, over its area."""
+    stiffness: Floats
+    """The absolute row sum of the Laplacian, halved."""
+    heading: Floats
+    """e, with shape (2, nodes)."""
+
+
+class Stencil(NamedTuple):
+    """The neighbours of each owned node, as compressed sparse rows."""
+
+    start: Indices
+    neighbour: Indices
+    weights: Floats
+    """For the derivatives by x and y, and for the Laplacian; shape (entries, 3)."""
+
+
+class Edges(NamedTuple):
+    """Mesh edges i → j with at least one owned end, and the faces that they cross."""
+
+    ends: Indices
+    """Shape (edges, 2)."""
+    half_step: Vectors
+    """(x_j − x_i) / 2."""
+    normal: Vectors
+    length: Floats
+    """|c_ij − c_ji|, where c_ij = ∫ φ_i ∇φ_j."""
+
+
+class DoorEdges(NamedTuple):
+    """The edges that cross an inner door, all in the same direction through it."""
+
+    edges: Edges
+    opening: Indices
+    """The door's index among the exits and doors."""
+    share: Floats
+    """½ where another rank holds the edge too, and otherwise 1."""
+
+
+class Boundary(NamedTuple):
+    """The faces of owned nodes on the outline."""
+
+    node: Indices
+    normal: Vectors
+    length: Floats
+    """|∫ φ_i n ds| over the walls, or over one exit."""
+    opening: Indices
+    """The exit's index, or `WALL`."""
+
+
+class Work(NamedTuple):
+    """What one stage of a step reads and writes."""
+
+    crowd: Floats
+    """ρ, v_x and v_y, with ghosts; shape (nodes, 3). ρ is zero on empty floor."""
+    gradient: Floats
+    """Their derivatives by x, and then by y, with ghosts; shape (nodes, 6)."""
+    laplacian: Floats
+    """Of v; shape (2, owned nodes)."""
+    inflow: Floats
+    """Net people and momentum that reach each node per second; shape (3, nodes)."""
+
+
+@inlined
+def crowd_at(crowd: Floats, node: int) -> Crowd:
+    """One row of `Work.crowd`."""
+    return Crowd(crowd[node, 0], complex(crowd[node, 1], crowd[node, 2]))
+
+
+@inlined
+def vector_at(rows: Floats, row: int, column: int) -> complex:
+    """The vector whose components are in this row and the next."""
+    return complex(rows[row, column], rows[row + 1, column])
+
+
+@inlined
+def set_vector(rows: Floats, row: int, column: int, vector: complex) -> None:
+    """The reverse of `vector_at`."""
+    rows[row, column] = vector.real
+    rows[row + 1, column] = vector.imag
+
+
+@inlined
+def deposit(inflow: Floats, node: int, flux: Flux, length: float) -> None:
+    """Credit a node with a flux through a face of this length; negative for an outflow."""
+    inflow[0, node] += length * flux.mass
+    inflow[1, node] += length * flux.momentum.real
+    inflow[2, node] += length * flux.momentum.imag

@@ -1,0 +1,88 @@
+"""The discretisation in time: Heun's method, with a step that adapts."""
+
+import math
+
+import numpy as np
+
+from geometry.shapes import Floats
+from solvers.continuum.scheme import Scheme
+from solvers.continuum.update import average
+
+_SHORTEST_STEP = 1e-6
+_MOST_SPEED_UP = 1.5
+"""A step is taken again if the fastest process has grown so much faster than it allowed for."""
+
+
+class DivergedError(ArithmeticError):
+    """No step is short enough to keep the state finite and the density non-negative."""
+
+
+class Stepper:
+    """Advances a state. All methods are collective.
+
+    Nothing is ever clipped: a step that goes wrong is thrown away, and tried at half the length.
+
+    Attributes:
+        state: the rows of `layout`, with a column for each owned node.
+        time: in seconds.
+        steps: the number of accepted steps.
+        passed: the persons who have gone through each exit, and then each door.
+    """
+
+    def __init__(self, scheme: Scheme, state: Floats, *, courant_number: float) -> None:
+        self.scheme = scheme
+        self.state = state
+        self.time = 0.0
+        self.steps = 0
+        self.passed = np.zeros(len(scheme.capacity))
+        self._courant_number = courant_number
+        self._flow = np.zeros_like(self.passed)
+        self._halfway, self._trial = np.zeros_like(state), np.zeros_like(state)
+        self._rate = scheme.largest(scheme.settle(state))
+
+    def advance(self, until: float) -> None:
+        """Take steps that end exactly at time `until`.
+
+        Raises:
+            DivergedError: with the last good state left in place.
+        """
+        while (left := until - self.time) > 0:
+            longest = self._courant_number / self._rate
+            if longest < _SHORTEST_STEP:
+                raise DivergedError
+            dt = left / math.ceil(left / longest)
+            if self._try_step(dt):
+                self.time = until if dt == left else self.time + dt
+            else:
+                self._rate = 2 * self._courant_number / dt
+                self.scheme.settle(self.state)
+
+    def most_troubled_node(self) -> tuple[float, int]:
+        """How badly the last trial went at its worst owned node, and that node."""
+        with np.errstate(all="ignore"):
+            change = np.abs(self._halfway - self.state).max(axis=0)
+        change[~np.isfinite(change) | (self._halfway[0] < 0)] = np.inf
+        return float(change.max()), int(change.argmax())
+
+    def _try_step(self, dt: float) -> bool:
+        scheme, start = self.scheme, self.state
+        if scheme.has_implicit_part:  # Strang splitting: half before, and half after
+            start = start.copy()
+            scheme.apply_implicit_part(start, dt / 2)
+            scheme.settle(start)
+        self._flow[:] = 0.0
+        scheme.stage(start, dt, result=self._halfway, flow=self._flow)
+        halfway_rate = scheme.settle(self._halfway)
+        scheme.stage(self._halfway, dt, result=self._trial, flow=self._flow)
+        average(start, self._trial)
+        rate = scheme.largest(max(halfway_rate, scheme.settle(self._trial)))
+        if rate * dt > _MOST_SPEED_UP * self._courant_number:
+            return False
+        if scheme.has_implicit_part:
+            scheme.apply_implicit_part(self._trial, dt / 2)
+            scheme.settle(self._trial)
+        self.state, self._trial = self._trial, self.state
+        self.passed += dt / 2 * self._flow
+        self.steps += 1
+        self._rate = rate
+        return True
