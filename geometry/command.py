@@ -3,6 +3,7 @@
 import argparse
 import math
 import sys
+import warnings
 from collections.abc import Callable, Sequence
 from enum import IntEnum
 from pathlib import Path
@@ -46,7 +47,9 @@ class Parser(argparse.ArgumentParser):
                 # A terminal that cannot show "m²" must not end a run.
                 reconfigure(errors="replace", line_buffering=True)
         try:
-            return int(action(self.parse_args(arguments)) or Status.DONE)
+            with warnings.catch_warnings():
+                warnings.showwarning = _show_warning
+                return int(action(self.parse_args(arguments)) or Status.DONE)
         except SystemExit:  # after --help
             return Status.DONE.value
         except (InputError, OSError) as error:
@@ -108,6 +111,10 @@ def require_new_file(path: Path, *, overwrite: bool) -> None:
     if path.exists() and not overwrite:
         raise InputError(f"{path} exists already. Choose another --out, or add --overwrite.")
     path.parent.mkdir(parents=True, exist_ok=True)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"warning: {message}", file=sys.stderr)
 
 
 def _exit_choice(text: str) -> str | tuple[float, ...]:

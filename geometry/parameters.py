@@ -33,7 +33,9 @@ class Parameters(BaseModel):
             if key not in names:
                 guess = difflib.get_close_matches(key, names, n=1)
                 hint = f"Did you mean {guess[0]}? " if guess else ""
-                raise InputError(f'There is no parameter "{key}". {hint}Known: {", ".join(fields)}.')
+                raise InputError(
+                    f'There is no parameter "{key}". {hint}Known: {", ".join(fields)}.'
+                )
             values[names[key]] = None if value == "none" else value
         try:
             return self.model_validate(values)

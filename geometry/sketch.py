@@ -33,6 +33,7 @@ def draw_plan(plan: FloorPlan, mesh: FloorMesh, routes: Routes) -> Figure:
         shading, label="Walking distance to the nearest exit (m)", location="bottom", aspect=45
     )
     shown = thin_out(mesh.points, spacing=max(length, width) / 36)
+    shown = shown[routes.distance[shown] > 0]  # arrows on an exit would cross its name
     axes.quiver(x[shown], y[shown], *routes.heading[shown].T, color="#456", width=0.0018)
 
     legend: list[Patch | Line2D] = [Line2D([], [], color=EXIT_COLOUR, linewidth=4, label="exit")]

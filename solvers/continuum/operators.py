@@ -45,7 +45,8 @@ def assemble_operators(domain: Domain, *, exit_count: int) -> Operators:
     # One compiled form serves each direction and each order of its arguments.
     direction = dolfinx.fem.Constant(domain.space.mesh, np.zeros((2, 2)))
     derivative = dolfinx.fem.form(
-        ufl.inner(direction, ufl.as_tensor([test * ufl.grad(trial), trial * ufl.grad(test)])) * ufl.dx
+        ufl.inner(direction, ufl.as_tensor([test * ufl.grad(trial), trial * ufl.grad(test)]))
+        * ufl.dx
     )
 
     def convection(forwards: float, backwards: float) -> Vectors:
@@ -75,7 +76,9 @@ def assemble_operators(domain: Domain, *, exit_count: int) -> Operators:
         halo=halo,
         points=points,
         area=area,
-        stencil=Stencil(start.astype(np.uint32), column.astype(np.uint32), weights / area[row, None]),
+        stencil=Stencil(
+            start.astype(np.uint32), column.astype(np.uint32), weights / area[row, None]
+        ),
         edges=Edges(
             ends=ends.astype(np.uint32),
             half_step=(points[ends[:, 1]] - points[ends[:, 0]]) / 2,

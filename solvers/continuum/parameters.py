@@ -59,6 +59,12 @@ class ContinuumParameters(Parameters):
             return float("inf")
         return self.specific_flow * max(width - 2 * self.boundary_layer, 0.0)
 
+    def typical_flow(self, width: float) -> float:
+        """Roughly the persons/s through an opening, which is enough to plan a run by."""
+        if self.exit_law == "tanh":
+            return width * self.exit_speed * self.critical_density
+        return min(self.capacity(width), width * 1.5 * self.free_speed)
+
 
 PRESETS = {
     "design": ContinuumParameters(),

@@ -91,7 +91,9 @@ class Scheme:
         openings.measure_demand(self._boundary, self._doors, work, model, demand)
         if self._is_distributed:
             self.comm.Allreduce(MPI.IN_PLACE, demand)
-        openings.pass_openings(self._boundary, self._doors, work, model, demand, self.capacity, flow)
+        openings.pass_openings(
+            self._boundary, self._doors, work, model, demand, self.capacity, flow
+        )
         update.euler_step(state, self.nodes, work, model, dt, result)
 
     def apply_implicit_part(self, state: Floats, duration: float) -> None:

@@ -5,16 +5,14 @@ import math
 import numpy as np
 
 from geometry.shapes import Floats
+from solvers.continuum.layout import DENSITY
 from solvers.continuum.scheme import Scheme
 from solvers.continuum.update import average
+from solvers.simulation import DivergedError
 
-_SHORTEST_STEP = 1e-6
+_SHORTEST_STEP = 1e-5
 _MOST_SPEED_UP = 1.5
 """A step is taken again if the fastest process has grown so much faster than it allowed for."""
-
-
-class DivergedError(ArithmeticError):
-    """No step is short enough to keep the state finite and the density non-negative."""
 
 
 class Stepper:
@@ -27,6 +25,7 @@ class Stepper:
         time: in seconds.
         steps: the number of accepted steps.
         passed: the persons who have gone through each exit, and then each door.
+        distress: once it has diverged, a nodal field that is highest at the cause.
     """
 
     def __init__(self, scheme: Scheme, state: Floats, *, courant_number: float) -> None:
@@ -35,10 +34,14 @@ class Stepper:
         self.time = 0.0
         self.steps = 0
         self.passed = np.zeros(len(scheme.capacity))
+        self.distress: Floats | None = None
         self._courant_number = courant_number
         self._flow = np.zeros_like(self.passed)
         self._halfway, self._trial = np.zeros_like(state), np.zeros_like(state)
         self._rate = scheme.largest(scheme.settle(state))
+        # A stage that leads nowhere loads the kernels, so that the time loop is timed alone.
+        scheme.stage(state, 0.0, result=self._halfway, flow=self._flow)
+        average(state, self._trial)
 
     def advance(self, until: float) -> None:
         """Take steps that end exactly at time `until`.
@@ -49,6 +52,7 @@ class Stepper:
         while (left := until - self.time) > 0:
             longest = self._courant_number / self._rate
             if longest < _SHORTEST_STEP:
+                self.distress = self._measure_distress()
                 raise DivergedError
             dt = left / math.ceil(left / longest)
             if self._try_step(dt):
@@ -56,13 +60,6 @@ class Stepper:
             else:
                 self._rate = 2 * self._courant_number / dt
                 self.scheme.settle(self.state)
-
-    def most_troubled_node(self) -> tuple[float, int]:
-        """How badly the last trial went at its worst owned node, and that node."""
-        with np.errstate(all="ignore"):
-            change = np.abs(self._halfway - self.state).max(axis=0)
-        change[~np.isfinite(change) | (self._halfway[0] < 0)] = np.inf
-        return float(change.max()), int(change.argmax())
 
     def _try_step(self, dt: float) -> bool:
         scheme, start = self.scheme, self.state
@@ -86,3 +83,9 @@ class Stepper:
         self.steps += 1
         self._rate = rate
         return True
+
+    def _measure_distress(self) -> Floats:
+        with np.errstate(all="ignore"):
+            change = np.abs(self._halfway - self.state).max(axis=0)
+            excess = self.state[DENSITY] / self.scheme.model.max_density
+        return np.nan_to_num(change + excess, nan=np.inf)

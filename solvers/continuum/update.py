@@ -41,7 +41,9 @@ def euler_step(
             v = scaled(1 / inertia, vector_at(state, MOMENTUM, i))
             p, e = vector_at(state, PROPULSION, i), vector_at(heading, 0, i)
             transported = scaled(1 / area[i], vector_at(inflow, 1, i))
-            pushed = scaled(inertia, acceleration(density, v, p, e, vector_at(laplacian, 0, i), model))
+            pushed = scaled(
+                inertia, acceleration(density, v, p, e, vector_at(laplacian, 0, i), model)
+            )
             change[DENSITY, slot] = inflow[0, i] / area[i]
             set_vector(change, MOMENTUM, slot, transported + pushed)
             set_vector(change, PROPULSION, slot, propulsion_change(density, v, p, e, model))

@@ -1,0 +1,5 @@
+from .egress import Egress
+from .page import write_report
+from .run import Frame, Run, open_run
+
+__all__ = ["Egress", "Frame", "Run", "open_run", "write_report"]

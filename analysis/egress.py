@@ -1,0 +1,42 @@
+"""The egress curve: how many people are inside, and how many each exit has let out."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from analysis.tables import read_columns
+from geometry.shapes import Floats
+
+NOBODY = 0.5
+"""A room counts as empty once fewer persons than this remain."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Egress:
+    """Series with one entry for each recorded time.
+
+    Attributes:
+        time: in seconds.
+        remaining: persons inside.
+        exits: persons who have left so far, by the exit's name.
+    """
+
+    time: Floats
+    remaining: Floats
+    exits: Mapping[str, Floats]
+
+    def time_until(self, *, remaining: float) -> float | None:
+        """The first time with fewer persons inside, interpolated; None if that never comes."""
+        below = np.flatnonzero(self.remaining < remaining)
+        if len(below) == 0:
+            return None
+        around = [below[0], max(below[0] - 1, 0)]
+        return float(np.interp(remaining, self.remaining[around], self.time[around]))
+
+
+def read_egress(path: Path, exit_names: Iterable[str]) -> Egress:
+    """Read `egress.csv`. Its header is no source for the names, as it may have escaped them."""
+    time, remaining, *exits = read_columns(path)
+    return Egress(time=time, remaining=remaining, exits=dict(zip(exit_names, exits, strict=True)))

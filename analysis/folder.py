@@ -1,0 +1,72 @@
+"""The names in a run folder, and the rules that keep an earlier run safe."""
+
+import re
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+from geometry.errors import InputError
+
+FORMAT_VERSION = 1
+
+SUMMARY = "summary.json"
+PLAN = "plan.json"
+EGRESS = "egress.csv"
+PROBES = "probes.csv"
+FIELDS = "fields.pvd"
+FRAMES = "fields"
+REPORT = "report.html"
+EGRESS_CURVE = "egress.png"
+ANIMATION = "animation.gif"
+MAPS = ("density.png", "velocity.png", "peak-density.png", "travel-time.png")
+
+_FILES = (SUMMARY, PLAN, EGRESS, PROBES, FIELDS, REPORT, EGRESS_CURVE, ANIMATION, *MAPS)
+
+
+def require_usable(folder: Path, *, overwrite: bool) -> None:
+    """Refuse a folder that a run could not go into without loss."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is a file, so it cannot hold a run. Choose another --out.")
+    if not overwrite and nearest == folder and any(folder.iterdir()):
+        raise InputError(f"{folder} is not empty. Choose another --out, or add --overwrite.")
+
+
+def claim(folder: Path | None, *, plan_name: str, overwrite: bool) -> Path:
+    """Make the folder ready for a run; by default a new one under `runs`.
+
+    Overwriting removes what a run writes, and leaves every other file alone.
+    """
+    try:
+        if folder is None:
+            return _new_folder(plan_name)
+        require_usable(folder, overwrite=overwrite)
+        folder.mkdir(parents=True, exist_ok=True)
+        for path in [*(folder / name for name in _FILES), *(folder / FRAMES).glob("frame-*.vtu")]:
+            path.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{error.filename} cannot be written: {error.strerror}. Choose another --out."
+        ) from None
+    return folder
+
+
+def write_whole(path: Path, text: str) -> None:
+    """Replace a file in one move, so that a reader never meets half of it."""
+    draft = path.with_name(f".{path.name}.part")
+    draft.write_text(text, encoding="utf-8")
+    draft.replace(path)
+
+
+def _new_folder(plan_name: str) -> Path:
+    stem = re.sub(r"[^\w-]+", "-", Path(plan_name).stem).strip("-") or "run"
+    name = f"{stem}-{datetime.now():%Y%m%d-%H%M%S}"
+    Path("runs").mkdir(exist_ok=True)
+    for attempt in count(1):
+        folder = Path("runs", name if attempt == 1 else f"{name}-{attempt}")
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            continue
+        break
+    return folder

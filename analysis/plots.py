@@ -1,0 +1,33 @@
+"""Line plots of a run."""
+
+from matplotlib.figure import Figure
+
+from analysis.run import Run
+
+_MOST_NAMED_EXITS = 10
+
+
+def egress_curve(run: Run) -> Figure:
+    """The people inside, and those out of each exit, against time."""
+    figure = Figure(figsize=(8, 4), layout="constrained")
+    axes = figure.add_subplot(xlabel="Time (s)", ylabel="People")
+    egress = run.egress
+    lines = axes.plot(egress.time, egress.remaining, color="black", linewidth=2.2)
+    labels = ["still inside"]
+    for name, count in egress.exits.items():
+        lines += axes.plot(egress.time, count, linewidth=1.5)
+        labels.append(f"out through {name}")
+    if run.evacuation_time is not None:
+        lines.insert(1, axes.axvline(run.evacuation_time, color="grey", linestyle=":"))
+        labels.insert(1, f"empty at {run.evacuation_time:.1f} s")
+    shown = len(lines) if len(egress.exits) <= _MOST_NAMED_EXITS else len(lines) - len(egress.exits)
+    legend = figure.legend(
+        lines[:shown], labels[:shown], loc="outside upper center", ncols=3, frameon=False
+    )
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+    axes.set_xlim(left=0)
+    axes.set_ylim(bottom=0)
+    axes.grid(alpha=0.25)
+    axes.spines[["top", "right"]].set_visible(False)
+    return figure

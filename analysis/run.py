@@ -1,0 +1,115 @@
+"""Reads a run folder."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from analysis.folder import EGRESS, FORMAT_VERSION, PLAN, PROBES, SUMMARY
+from geometry.errors import InputError
+
+# A `Run` is sent to every MPI rank, idle ones too, so the heavy imports wait for their first use.
+if TYPE_CHECKING:
+    from analysis.egress import Egress
+    from geometry.plan import FloorPlan
+    from geometry.shapes import Floats, Indices
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Frame:
+    """The fields at one time, on a mesh of triangles.
+
+    Attributes:
+        time: in seconds.
+        points: shape (nodes, 2), in the plan's coordinates.
+        triangles: shape (cells, 3).
+        fields: by name, each with shape (nodes,) or (nodes, 2).
+    """
+
+    time: float
+    points: "Floats"
+    triangles: "Indices"
+    fields: Mapping[str, "Floats"]
+
+
+@dataclass(frozen=True)
+class Run:
+    """The results of an evacuation. `summary` holds `summary.json`."""
+
+    folder: Path
+    summary: Mapping[str, Any] = field(repr=False)
+
+    @property
+    def evacuation_time(self) -> float | None:
+        """Seconds until fewer than half a person remained; None if that never came."""
+        return self.summary["evacuation_time_s"]
+
+    @cached_property
+    def plan(self) -> "FloorPlan":
+        """The plan as it was run, without any closed exits."""
+        from analysis.stored_plan import load_plan
+
+        return load_plan(self.folder / PLAN)
+
+    @cached_property
+    def egress(self) -> "Egress":
+        """The egress curve."""
+        from analysis.egress import read_egress
+
+        return read_egress(self.folder / EGRESS, self.summary["exits"])
+
+    @cached_property
+    def probes(self) -> "Floats":
+        """Density, v_x and v_y at the times of `egress`, with shape (probes, 3, times)."""
+        from analysis.tables import read_columns
+
+        if not self.summary["probes"]:
+            raise InputError(f"{self.folder} has no probes. Run it again with --probe=X,Y.")
+        columns = read_columns(self.folder / PROBES)[1:]
+        return columns.reshape(-1, 3, columns.shape[1])
+
+    @property
+    def frame_times(self) -> list[float]:
+        """The times, in seconds, at which the fields were written."""
+        return [time for time, _ in self._frame_files]
+
+    def frame(self, time: float) -> Frame:
+        """The frame nearest to a time."""
+        import meshio
+
+        time, path = min(self._frame_files, key=lambda entry: abs(entry[0] - time))
+        mesh = meshio.vtu.read(path)
+        fields = {name: v[:, :2] if v.ndim == 2 else v for name, v in mesh.point_data.items()}
+        return Frame(
+            time=time, points=mesh.points[:, :2], triangles=mesh.cells[0].data, fields=fields
+        )
+
+    @cached_property
+    def _frame_files(self) -> list[tuple[float, Path]]:
+        from analysis.vtk_series import read_index
+
+        return read_index(self.folder)
+
+
+def open_run(folder: str | Path) -> Run:
+    """Open a run folder.
+
+    Raises:
+        InputError: if it holds no finished run, or one from a later release.
+    """
+    path = Path(folder) / SUMMARY
+    try:
+        summary = json.loads(path.read_text(encoding="utf-8-sig"))
+        is_newer = summary["format_version"] > FORMAT_VERSION
+    except OSError:
+        raise InputError(
+            f"{folder} holds no finished run: it has no {SUMMARY}. Give the folder that "
+            "solvers.evacuate named when it ended."
+        ) from None
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is damaged, or is not a run's summary. Run it again.") from None
+    if is_newer:
+        raise InputError(f"{folder} was written by a later crowdfem. Upgrade to open it.")
+    return Run(Path(folder).absolute(), summary)

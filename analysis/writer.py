@@ -1,0 +1,59 @@
+"""Writes a run folder as the run goes."""
+
+import json
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from analysis.folder import EGRESS, FORMAT_VERSION, PLAN, PROBES, SUMMARY, write_whole
+from analysis.stored_plan import store_plan
+from analysis.tables import TableWriter
+from analysis.vtk_series import SeriesWriter
+from geometry.mesh import FloorMesh
+from geometry.plan import FloorPlan
+from geometry.shapes import Floats
+
+_PROBE_COLUMNS = ("density", "velocity_x", "velocity_y")
+
+
+class RunWriter:
+    """A context manager. Whatever it was given stays readable if the run is cut short."""
+
+    def __init__(self, folder: Path, *, plan: FloorPlan, mesh: FloorMesh, probe_count: int) -> None:
+        store_plan(folder / PLAN, plan)
+        self._files = ExitStack()
+        self._series = SeriesWriter(folder, points=mesh.points, triangles=mesh.triangles)
+        self._egress = self._table(folder / EGRESS, ["remaining", *(e.name for e in plan.exits)])
+        columns = [f"{name}_{n}" for n in range(1, probe_count + 1) for name in _PROBE_COLUMNS]
+        self._probes = self._table(folder / PROBES, columns) if columns else None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._files.close()
+
+    def add_counts(
+        self, time: float, *, remaining: float, evacuated: Floats, probes: Floats
+    ) -> None:
+        """Record the persons inside, those out of each exit, and each probe's three values."""
+        self._egress.add([time, remaining, *evacuated])
+        if self._probes:
+            self._probes.add([time, *probes.ravel()])
+
+    def add_frame(self, time: float, fields: Mapping[str, np.ndarray]) -> None:
+        """Record nodal fields. Density keeps every digit, so that it sums to the head count."""
+        precision = {name: np.float64 if name == "density" else np.float32 for name in fields}
+        self._series.add(time, {name: fields[name].astype(precision[name]) for name in fields})
+
+    def _table(self, path: Path, columns: Sequence[str]) -> TableWriter:
+        return self._files.enter_context(closing(TableWriter(path, ["time_s", *columns])))
+
+
+def write_summary(folder: Path, summary: Mapping[str, Any]) -> None:
+    """Write the file that marks a run as finished."""
+    record = {"format_version": FORMAT_VERSION, **summary}
+    write_whole(folder / SUMMARY, json.dumps(record, indent=2, allow_nan=False) + "\n")

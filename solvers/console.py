@@ -1,0 +1,84 @@
+"""What a run prints."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from numba.core import event
+
+from analysis.egress import NOBODY
+from analysis.findings import Summary, headline, key_figures
+from solvers.loop import Observer
+from solvers.simulation import Census, Site
+from solvers.team import Team
+
+_BAR_LENGTH = 30
+
+
+def announce(site: Site, summary: Summary, *, ranks: int, team: Team) -> None:
+    """Say what is about to run."""
+    plan = site.scenario.plan
+    exits = f"{len(plan.exits)} exit" + "s" * (len(plan.exits) > 1)
+    doors = f", {len(plan.doors)} inner door" + "s" * (len(plan.doors) > 1) if plan.doors else ""
+    print(f"{plan.name}: {plan.area:.1f} m², {exits}{doors}, {summary['people']:.0f} people")
+    print(
+        f"{summary['model']} model, {summary['preset']} preset, "
+        f"{len(site.mesh.points):,} nodes {site.mesh.size:g} m apart"
+    )
+    if ranks < team.size:
+        reason = "each needs a core" if ranks == team.with_own_core else "the mesh is small"
+        print(f"Using {ranks} of {team.size} ranks, as {reason}. --all-ranks overrides that.")
+
+
+def closing_summary(summary: Summary) -> str:
+    """The results, for a person to read."""
+    rows = key_figures(summary) + [
+        (name, f"{exit['people']:.0f} people through {exit['width_m']:.2f} m")
+        for name, exit in summary["exits"].items()
+    ]
+    width = max(len(label) for label, _ in rows)
+    table = [f"  {label:<{width}}  {text}" for label, text in rows]
+    return "\n".join([headline(summary), *table, *(f"Note: {n}" for n in summary["notices"])])
+
+
+@contextmanager
+def showing_progress(people: float, *, is_shown: bool) -> Iterator[list[Observer]]:
+    """The observers that show a run's progress on standard error."""
+    if not is_shown:
+        yield []
+        return
+    bar = _ProgressBar(people)
+    with event.install_listener("numba:compile", _CompileNotice()):
+        yield [bar.show]
+    print(file=sys.stderr, end="\n\n" if bar.is_live else "\n")
+
+
+class _ProgressBar:
+    """Redraws one line on a terminal. Into a pipe, as under mpirun, it prints a line per tenth."""
+
+    def __init__(self, people: float) -> None:
+        self.is_live = sys.stderr.isatty()
+        self._people = people
+        self._drawn_at, self._drawn_tenth = 0.0, -1
+
+    def show(self, census: Census) -> None:
+        done = 1.0 if census.remaining < NOBODY else max(1 - census.remaining / self._people, 0)
+        tenth, now = int(10 * done), time.monotonic()
+        if tenth > self._drawn_tenth or now - self._drawn_at > (0.1 if self.is_live else 20):
+            self._drawn_at, self._drawn_tenth = now, tenth
+            bar = ("#" * int(_BAR_LENGTH * done)).ljust(_BAR_LENGTH, ".")
+            line = f"[{bar}] {done:4.0%} out after {census.time:6.1f} s"
+            print(line, file=sys.stderr, end="\r" if self.is_live else "\n", flush=True)
+
+
+class _CompileNotice(event.Listener):
+    has_spoken = False
+
+    def on_start(self, _: object) -> None:
+        if not self.has_spoken:
+            print("Compiling the solver. Later runs skip this.", file=sys.stderr, flush=True)
+            self.has_spoken = True
+
+    def on_end(self, _: object) -> None:
+        pass

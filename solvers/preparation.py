@@ -1,0 +1,37 @@
+"""Checks a scenario against a model, and meshes it. All bad input is refused here or earlier."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from geometry.errors import InputError
+from geometry.mesh import mesh_plan
+from geometry.routes import find_routes
+from geometry.scenario import Scenario
+from geometry.shapes import SAME_POINT, extent
+from geometry.wording import place
+from solvers.simulation import Point, Site
+
+
+def prepare_site(
+    scenario: Scenario, parameters: Any, *, mesh_size: float | None, probes: Sequence[Point]
+) -> Site:
+    """Mesh the floor and find the routes."""
+    plan = scenario.plan
+    scenario.require_fit(parameters.max_density)
+    for exit in plan.exits:
+        if parameters.typical_flow(exit.width) == 0:
+            raise InputError(
+                f'Exit "{exit.name}" passes nobody: its {exit.width:.3g} m are all boundary layer. '
+                "Widen it, or lower boundary_layer."
+            )
+    for probe in probes:
+        if not shapely.dwithin(plan.walkable, shapely.Point(probe), SAME_POINT):
+            raise InputError(
+                f"The probe at {place(*probe)} is not on the walkable floor, which spans "
+                f"{extent(plan.walkable)}. Move it there, clear of obstacles."
+            )
+    mesh = mesh_plan(plan, size=mesh_size)
+    return Site(scenario, mesh, find_routes(plan, mesh), np.array(probes, float).reshape(-1, 2))

@@ -1,0 +1,57 @@
+"""What the drivers give a model, and what they ask of it."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple, Protocol
+
+from geometry.mesh import FloorMesh
+from geometry.routes import Routes
+from geometry.scenario import Scenario
+from geometry.shapes import Floats
+
+type Point = tuple[float, float]
+
+
+class Site(NamedTuple):
+    """A scenario made ready to run. Under MPI, only rank 0 holds it."""
+
+    scenario: Scenario
+    mesh: FloorMesh
+    routes: Routes
+    probes: Floats
+    """Points with shape (n, 2)."""
+
+
+class Census(NamedTuple):
+    """The crowd at one time, the same on every rank."""
+
+    time: float
+    remaining: float
+    evacuated: Floats
+    """Persons out so far, for each exit."""
+    way_left: float
+    """The metres to the exit, summed over everyone inside."""
+    probes: Floats
+    """Density, v_x and v_y at each probe."""
+
+
+class DivergedError(ArithmeticError):
+    """No step is short enough to keep the state finite and the density non-negative."""
+
+
+class Simulation(Protocol):
+    """A model in motion. Under MPI, every method is collective."""
+
+    def advance(self, until: float) -> None:
+        """Go on to exactly this time, or raise `DivergedError` and keep the last good state."""
+
+    def census(self) -> Census:
+        """Count the crowd."""
+
+    def fields(self) -> Mapping[str, Floats] | None:
+        """On rank 0, the fields at the nodes of the site's mesh."""
+
+    def trouble_spot(self) -> Point:
+        """Where the model diverged, or else where the crowd is densest."""
+
+    def figures(self) -> dict[str, Any]:
+        """The model's own entries in the summary, the peak density among them."""
