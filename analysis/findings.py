@@ -49,6 +49,11 @@ def key_figures(summary: Summary) -> list[tuple[str, str]]:
     ]
 
 
+def head_count(people: float) -> str:
+    """Such as "12 people"."""
+    return "1 person" if round(people) == 1 else f"{people:.0f} people"
+
+
 def duration(seconds: float) -> str:
     """Seconds, and minutes too where they help."""
     minutes, rest = divmod(round(seconds), 60)

@@ -11,9 +11,9 @@ from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.font_manager import findfont
 
 from analysis.run import Frame
+from geometry.marks import EXIT_COLOUR, WALL_COLOUR, outward_normal, thin_out
 from geometry.plan import FloorPlan
 from geometry.shapes import Floats, segments
-from geometry.sketch import EXIT_COLOUR, WALL_COLOUR, outward_normal, thin_out
 
 OCCUPIED = 0.05
 """In persons/m². Velocity is shown only where the crowd is denser."""
@@ -52,12 +52,14 @@ class MapView:
         self._font = findfont("DejaVu Sans")  # VTK's own fonts have no "²" or accents
         self._plotter = pyvista.Plotter(off_screen=True, window_size=[_WIDTH, self._height])
         self._plotter.background_color = "white"
+        self._plotter.render_window.SetMultiSamples(4)
         self._floor = pyvista.PolyData.from_regular_faces(self._lift(frame.points), frame.triangles)
         self._arrow_length = 24 / self._pixels_per_metre
         self._arrow_nodes = thin_out(frame.points, spacing=self._arrow_length)
         self._arrows = self._lines(np.zeros((1, 2, 2)) + self._origin)
         self._title = self._text("", (_SIDE, self._height - 24), size=20, anchor="left")
         self._scale: Scale | None = None
+        self._scale_label = self._text("", (0.67 * _WIDTH, 70))
         self._plotter.add_mesh(self._arrows, color="#10202e", line_width=1.5)
         self._draw_plan(plan)
         self._draw_scale_bar()
@@ -85,6 +87,7 @@ class MapView:
         if self._scale is not None:
             self._plotter.remove_scalar_bar()
         self._scale = scale
+        self._scale_label.SetInput(scale.label)
         self._plotter.add_mesh(
             self._floor,
             name="floor",
@@ -97,7 +100,7 @@ class MapView:
             reset_camera=False,
         )
         bar = self._plotter.add_scalar_bar(
-            scale.label,
+            " ",  # its own title would touch the numbers
             n_labels=7,
             fmt="%.3g",
             color=WALL_COLOUR,
@@ -108,14 +111,15 @@ class MapView:
             title_font_size=_FONT_SIZE,
             label_font_size=_FONT_SIZE,
         )
-        for style in (bar.GetTitleTextProperty(), bar.GetLabelTextProperty()):
-            style.SetFontFamily(4)  # from a file
-            style.SetFontFile(self._font)
+        bar.GetLabelTextProperty().SetFontFamily(4)  # from a file
+        bar.GetLabelTextProperty().SetFontFile(self._font)
 
     def _point_arrows(self, vectors: Floats) -> None:
         nodes = self._arrow_nodes
         tails = (self._floor.points[nodes, :2] + self._origin).copy().view(complex)
         shafts = self._arrow_length * np.ascontiguousarray(vectors[nodes], float).view(complex)
+        # Lengths go with the root of the speed, or a queue's arrows would be dots.
+        shafts /= np.sqrt(np.abs(shafts) / self._arrow_length + 1e-9)
         outline = np.array([0, 1, 1, 0.7 + 0.15j, 1, 0.7 - 0.15j])
         strokes = (tails + shafts * outline).view(float).reshape(-1, 2, 2)
         self._arrows.copy_from(self._lines(strokes))

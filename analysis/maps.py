@@ -16,8 +16,8 @@ from analysis.map_view import OCCUPIED, MapView, Scale, density_scale
 from analysis.run import Frame, Run, open_run
 from geometry.shapes import Floats
 
-_MOST_ANIMATION_FRAMES = 60
-_FRAME_MILLISECONDS = 130
+_MOST_ANIMATION_FRAMES = 48
+_FRAME_MILLISECONDS = 160
 
 
 def render_maps(run: Run) -> None:

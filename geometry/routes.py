@@ -86,12 +86,13 @@ def _march(
                     continue
                 b = triangles[cell].sum() - a - c
                 edge, rise = points[b] - points[a], distance[b] - reached
-                share = _best_crossing(edge, points[c] - points[a], rise / slowness[cell])
+                share = 0.0
+                if exit[a] == exit[b]:  # a blend of two routes would lead to neither exit
+                    share = _best_crossing(edge, points[c] - points[a], rise / slowness[cell])
                 step = points[a] - points[c] + share * edge
                 offer = reached + (share * rise if share else 0.0) + slowness[cell] * abs(step)
                 if offer < distance[c] - 1e-9:
-                    distance[c], heading[c] = offer, step
-                    exit[c] = exit[b if share > 0.5 else a]
+                    distance[c], heading[c], exit[c] = offer, step, exit[a]
                     heapq.heappush(front, (offer, np.int64(c)))
 
 

@@ -8,13 +8,12 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from shapely.plotting import patch_from_polygon
 
+from geometry.marks import EXIT_COLOUR, WALL_COLOUR, outward_normal, thin_out
 from geometry.mesh import FloorMesh
 from geometry.plan import Exit, FloorPlan
 from geometry.routes import Routes
-from geometry.shapes import Floats, Indices, polygons
+from geometry.shapes import polygons
 
-WALL_COLOUR = "#26303a"
-EXIT_COLOUR = "#0a9648"
 _DOOR_COLOUR = "#e07b00"
 _START_STYLE = {"facecolor": "none", "edgecolor": "#8a5cb8", "hatch": "//", "linewidth": 0.8}
 _SEALED_STYLE = {"facecolor": "#f3b9b4", "edgecolor": "#b3261e"}
@@ -56,20 +55,6 @@ def draw_plan(plan: FloorPlan, mesh: FloorMesh, routes: Routes) -> Figure:
     axes.margins(0.08)
     figure.legend(handles=legend, loc="outside upper right", ncols=4, frameon=False)
     return figure
-
-
-def thin_out(points: Floats, *, spacing: float) -> Indices:
-    """The point nearest to the centre of each square of a grid."""
-    squares, offsets = np.divmod((points - points.min(axis=0)) / spacing, 1)
-    by_offset = np.argsort(np.linalg.norm(offsets - 0.5, axis=1))
-    return by_offset[np.unique(squares[by_offset], axis=0, return_index=True)[1]]
-
-
-def outward_normal(exit: Exit) -> Floats:
-    """The unit vector that points out of the floor at the middle of an exit."""
-    before, after = shapely.get_coordinates(exit.line.interpolate([0.49, 0.51], normalized=True))
-    along = (after - before) / np.linalg.norm(after - before)
-    return np.array([along[1], -along[0]])
 
 
 def _draw_exit(axes: Axes, exit: Exit) -> None:

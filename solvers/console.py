@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from numba.core import event
 
 from analysis.egress import NOBODY
-from analysis.findings import Summary, headline, key_figures
+from analysis.findings import Summary, head_count, headline, key_figures
 from solvers.loop import Observer
 from solvers.simulation import Census, Site
 from solvers.team import Team
@@ -21,7 +21,7 @@ def announce(site: Site, summary: Summary, *, ranks: int, team: Team) -> None:
     plan = site.scenario.plan
     exits = f"{len(plan.exits)} exit" + "s" * (len(plan.exits) > 1)
     doors = f", {len(plan.doors)} inner door" + "s" * (len(plan.doors) > 1) if plan.doors else ""
-    print(f"{plan.name}: {plan.area:.1f} m², {exits}{doors}, {summary['people']:.0f} people")
+    print(f"{plan.name}: {plan.area:.1f} m², {exits}{doors}, {head_count(summary['people'])}")
     print(
         f"{summary['model']} model, {summary['preset']} preset, "
         f"{len(site.mesh.points):,} nodes {site.mesh.size:g} m apart"
@@ -34,7 +34,7 @@ def announce(site: Site, summary: Summary, *, ranks: int, team: Team) -> None:
 def closing_summary(summary: Summary) -> str:
     """The results, for a person to read."""
     rows = key_figures(summary) + [
-        (name, f"{exit['people']:.0f} people through {exit['width_m']:.2f} m")
+        (name, f"{head_count(exit['people'])} through {exit['width_m']:.2f} m")
         for name, exit in summary["exits"].items()
     ]
     width = max(len(label) for label, _ in rows)

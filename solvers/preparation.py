@@ -22,7 +22,7 @@ def prepare_site(
     plan = scenario.plan
     scenario.require_fit(parameters.max_density)
     for exit in plan.exits:
-        if parameters.typical_flow(exit.width) == 0:
+        if parameters.typical_flow(exit.width) < 1e-6:
             raise InputError(
                 f'Exit "{exit.name}" passes nobody: its {exit.width:.3g} m are all boundary layer. '
                 "Widen it, or lower boundary_layer."

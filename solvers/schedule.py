@@ -40,7 +40,7 @@ def plan_schedule(
     walk = site.routes.distance.max() / pace.free_speed
     if max_time is None:
         # Several times the worst case, in which everyone queues at the narrowest opening.
-        max_time = math.ceil(4 * (walk + scenario.people / flows[flows > 0].min()) + 120)
+        max_time = math.ceil(4 * (walk + scenario.people / flows[flows > 1e-6].min()) + 120)
     if frame_interval is None:
         served = np.bincount(site.routes.exit, site.mesh.node_areas, len(plan.exits))
         queue = (scenario.people * served / served.sum() / flows[: len(served)]).max()

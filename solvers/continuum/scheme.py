@@ -80,7 +80,7 @@ class Scheme:
         return update.settle(state, self.nodes, self._work.crowd, self.model)
 
     def stage(self, state: Floats, dt: float, *, result: Floats, flow: Floats) -> None:
-        """Take a forward Euler step from the settled state, and add the openings' rates to `flow`."""
+        """Take an Euler step from the settled state, and add the openings' rates to `flow`."""
         work, model, demand = self._work, self.model, self._demand
         if self._is_distributed:
             self._crowd.scatter_forward()

@@ -1,0 +1,106 @@
+import csv
+import json
+import shutil
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+import pyvista
+from PIL import Image
+
+from analysis import Egress, Run, open_run, page, report, write_report
+from analysis.folder import MAPS, claim
+from geometry import InputError
+from tests.support import REPOSITORY
+
+
+def test_times_are_interpolated_at_the_first_crossing():
+    egress = Egress(time=np.arange(4.0), remaining=np.array([10, 6, 2, 2.0]), exits={})
+    assert egress.time_until(remaining=5) == 1.25
+    assert egress.time_until(remaining=2) is None
+
+
+def test_vtk_reads_every_frame_and_finds_the_head_count(finished_run):
+    reader = pyvista.get_reader(finished_run.folder / "fields.pvd")
+    assert reader.time_values == finished_run.frame_times
+    assert reader.time_values[-1] == finished_run.summary["simulated_time_s"]
+    for time in reader.time_values:
+        reader.set_active_time_value(time)
+        grid = reader.read()[0]
+        counted = np.interp(time, finished_run.egress.time, finished_run.egress.remaining)
+        assert grid.integrate_data()["density"][0] == pytest.approx(counted, rel=1e-10)
+    assert {"velocity", "propulsion", "pressure", "travel_time"} < set(grid.point_data)
+
+
+def test_a_probe_reads_what_the_field_holds(finished_run):
+    reader = pyvista.get_reader(finished_run.folder / "fields.pvd")
+    reader.set_active_time_value(4.0)
+    sample = pyvista.PolyData([[5.0, 2, 0]]).sample(reader.read()[0])
+    density, v_x, _ = finished_run.probes[0][:, finished_run.egress.time == 4].ravel()
+    assert density == pytest.approx(sample["density"][0])
+    assert v_x == pytest.approx(sample["velocity"][0, 0], rel=0.05)
+
+
+def test_the_egress_table_is_dense_and_holds_no_formula(finished_run):
+    with (finished_run.folder / "egress.csv").open(encoding="utf-8") as file:
+        header, *rows = csv.reader(file)
+    assert header[:3] == ["time_s", "remaining", "'=1+1"]
+    assert np.diff([float(row[0]) for row in rows]).max() <= 0.25
+    assert "=1+1" in finished_run.egress.exits
+
+
+def test_the_report_is_self_contained_and_names_stay_text(finished_run):
+    assert report.main([str(finished_run.folder)]) == 0
+    tags, text = [], []
+    parser = HTMLParser()
+    parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
+    parser.handle_data = text.append
+    parser.feed((finished_run.folder / "report.html").read_text(encoding="utf-8"))
+    assert not {"script", "b", "link"} & {tag for tag, _ in tags}
+    assert [a["src"][:11] for tag, a in tags if tag == "img"] == ["data:image/"] * 6
+    assert "<script>$x^$|Süd</script>" in text
+    assert f"{finished_run.evacuation_time:.1f} s" in "".join(text)
+
+    assert Image.open(finished_run.folder / "animation.gif").n_frames > 3
+    for name in MAPS:
+        assert len(Image.open(finished_run.folder / name).getcolors(10**6)) > 200
+
+
+def test_a_failed_renderer_leaves_a_report_and_a_warning(finished_run, tmp_path, monkeypatch):
+    shutil.copytree(finished_run.folder, tmp_path / "run", ignore=shutil.ignore_patterns("*.gif"))
+    monkeypatch.setattr(page, "_RENDER_TIME_LIMIT", 0.01)
+    with pytest.warns(UserWarning, match="results are safe"):
+        path = write_report(Run(tmp_path / "run", finished_run.summary))
+    assert "could not be drawn" in path.read_text(encoding="utf-8")
+
+
+def test_overwriting_needs_asking_and_spares_other_files(tmp_path):
+    for name in ("summary.json", "notes.txt"):
+        (tmp_path / name).write_text("old")
+    with pytest.raises(InputError, match="--overwrite"):
+        claim(tmp_path, plan_name="a", overwrite=False)
+    claim(tmp_path, plan_name="a", overwrite=True)
+    assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
+
+
+def test_runs_that_start_together_get_their_own_folders(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert len({claim(None, plan_name="a.geo", overwrite=False) for _ in range(3)}) == 3
+
+
+def test_folders_that_cannot_be_opened_say_why(tmp_path):
+    with pytest.raises(InputError, match="no finished run"):
+        open_run(tmp_path)
+    (tmp_path / "summary.json").write_text(json.dumps({"format_version": 99}))
+    with pytest.raises(InputError, match="later crowdfem"):
+        open_run(tmp_path)
+
+
+def test_a_stored_run_of_version_1_opens_whole():
+    run = open_run(REPOSITORY / "tests/analysis/stored/version-1")
+    assert run.plan.area == pytest.approx(6)
+    assert run.egress.remaining[0] == pytest.approx(3)
+    assert run.egress.time_until(remaining=0.5) == run.evacuation_time
+    assert run.frame(0).fields["density"] == pytest.approx(0.5)
+    assert run.frame(99).time == run.egress.time[-1]
+    assert run.probes[0, 0, 0] == pytest.approx(0.5)

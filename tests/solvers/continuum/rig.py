@@ -1,0 +1,49 @@
+"""A scheme on one rank, with fields given as functions of position."""
+
+from mpi4py import MPI
+
+import numpy as np
+
+from solvers.continuum.domain import distribute
+from solvers.continuum.layout import EMPTY
+from solvers.continuum.parameters import ContinuumParameters
+from solvers.continuum.scheme import Scheme
+
+EVERY_TERM = ContinuumParameters(
+    chirality=0.8, panic_strength=0.5, critical_density=0.5, max_density=3.5, exit_law="free"
+)
+
+
+class Rig:
+    def __init__(self, mesh, parameters, heading, *, capacity=np.inf, scheme_type=Scheme):
+        self.domain = distribute(MPI.COMM_SELF, mesh)
+        self.x, self.y = mesh.points[self.domain.original].T
+        self.scheme = scheme_type(
+            self.domain,
+            parameters,
+            heading=self.nodal(heading(self.x, self.y)).T,
+            capacity=np.full(len(mesh.exit_edges), capacity),
+            door_cuts=np.empty((0, 2, 2)),
+        )
+        self.area = self.scheme.nodes.area
+
+    def nodal(self, rows):
+        return np.array([row + 0 * self.x for row in rows], float)
+
+    def state(self, density, v_x=0, v_y=0, p_x=0, p_y=0):
+        state = self.nodal([density, v_x, v_y, p_x, p_y])
+        state[1:3] *= state[0] + EMPTY
+        return state
+
+
+def eastwards(x, y):
+    return 1, 0
+
+
+def primitive(state):
+    """ρ, v and p."""
+    return np.vstack([state[0], state[1:3] / (state[0] + EMPTY), state[3:]])
+
+
+def fitted_order(sizes, errors):
+    return np.polyfit(np.log(sizes), np.log(errors), 1)[0]
