@@ -25,8 +25,8 @@ def render_maps(run: Run) -> None:
     times = run.frame_times
     stride = math.ceil(len(times) / _MOST_ANIMATION_FRAMES)
     film_times = sorted({*times[::stride], times[-1]})
-    top_speed = max(_speed(run.frame(time)).max(initial=0) for time in film_times[::4])
-    top_speed = 1.5 * max(math.ceil(top_speed / 1.5 - 0.2), 1)
+    fastest = max(_speed(run.frame(time)).max(initial=0) for time in film_times[::4])
+    top_speed = 1.5 * max(math.ceil(fastest / 1.5 - 0.2), 1)
     density = density_scale(run.summary["peak_density"])
     speed = Scale("Speed (m/s)", top_speed, _pale("GnBu"))
     # Early enough that people still walk, and late enough that queues have formed.

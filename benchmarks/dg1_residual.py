@@ -34,7 +34,9 @@ def dg1_residual(mesh: dolfinx.mesh.Mesh, m: ContinuumParameters) -> Callable[[]
         2 * m.soft_pressure * rho + m.pressure_exponent * contact / rho
     )
     stress = ufl.outer(momentum, v) + pressure * ufl.Identity(2)
-    flux = ufl.as_matrix([momentum, stress[0, :], stress[1, :]])
+    flux = ufl.as_matrix(
+        [[momentum[k] for k in (0, 1)], *([stress[j, k] for k in (0, 1)] for j in (0, 1))]
+    )
     upwind = dot(avg(flux), n("+")) + max_value(signal("+"), signal("-")) / 2 * jump(conserved)
 
     room = 1 / rho - 1 / m.max_density

@@ -22,9 +22,12 @@ def measure(*, mesh_size: float, rounds: int = 15) -> dict[str, float]:
     simulation = ContinuumSimulation(MPI.COMM_SELF, parameters, site)
     residual = dg1_residual(distribute(MPI.COMM_SELF, site.mesh).space.mesh, parameters)
     times = (_STEP_SECONDS * tick for tick in range(1, 10**9))
-    stepping, assembling = median_seconds(
-        lambda: [simulation.advance(next(times)) for _ in range(_STEPS)], residual, rounds=rounds
-    )
+
+    def take_steps() -> None:
+        for _ in range(_STEPS):
+            simulation.advance(next(times))
+
+    stepping, assembling = median_seconds(take_steps, residual, rounds=rounds)
     figures, fields = simulation.figures(), simulation.fields()
     if figures["steps"] != _STEPS * (rounds + 1) or not fields or fields["density"].min() < 0.1:
         raise RuntimeError("The steps were not those of a full floor.")

@@ -1,6 +1,14 @@
 """Arithmetic without branches or library calls, which lets a compiled loop vectorise."""
 
+import numpy as np
+
 from geometry.compiled import inlined
+
+
+@inlined
+def unsigned(index: int) -> int:
+    """An index that numba need not test for counting from the end."""
+    return np.uint64(index)  # type: ignore[return-value]
 
 
 @inlined

@@ -77,7 +77,7 @@ def _start_area(plan: FloorPlan, start: Box | Area | None) -> Area:
         start = plan.floor if plan.start_area is None else plan.start_area
     elif not isinstance(start, shapely.Geometry):
         start = shapely.box(*start)
-    if not start.is_valid:
+    if not shapely.is_valid(start):
         raise InputError("The start area is no proper shape. Give it a width and a height.")
     trapped = [part for part in polygons(start & plan.sealed) if part.area > 1e-3]
     if trapped:

@@ -27,7 +27,9 @@ def draw_plan(plan: FloorPlan, mesh: FloorMesh, routes: Routes) -> Figure:
     axes.set_title(plan.name, parse_math=False)
     axes.ticklabel_format(useOffset=False, style="plain")
     x, y = mesh.points.T
-    shading = axes.tricontourf(x, y, mesh.triangles, routes.distance, 16, cmap="Blues", alpha=0.7)
+    shading = axes.tricontourf(
+        x, y, routes.distance, 16, triangles=mesh.triangles, cmap="Blues", alpha=0.7
+    )
     figure.colorbar(
         shading, label="Walking distance to the nearest exit (m)", location="bottom", aspect=45
     )
@@ -43,7 +45,7 @@ def draw_plan(plan: FloorPlan, mesh: FloorMesh, routes: Routes) -> Figure:
         if area is not None and not area.is_empty:
             for part in polygons(area & plan.floor):
                 axes.add_patch(patch_from_polygon(part, **style))
-            legend.append(Patch(label=label, **style))  # type: ignore[arg-type]
+            legend.append(Patch(label=label, **style))
     axes.add_patch(patch_from_polygon(plan.floor, fill=False, color=WALL_COLOUR, linewidth=1.5))
     for door in plan.doors:
         axes.plot(*door.line.xy, color=_DOOR_COLOUR, linewidth=2)
@@ -63,7 +65,7 @@ def _draw_exit(axes: Axes, exit: Exit) -> None:
     axes.annotate(
         f"{exit.name}, {exit.width:.3g} m",
         exit.line.interpolate(0.5, normalized=True).coords[0],
-        xytext=11 * normal,
+        xytext=tuple(11 * normal),
         textcoords="offset points",
         rotation=90 if abs(normal[0]) > abs(normal[1]) else 0,
         ha="center",

@@ -31,11 +31,11 @@ def split_at_doors(
         opening[through], is_backwards[through] = index, is_beyond[through, 0]
 
     at_door = opening >= 0
-    ends, half_step, normal, length = (array[at_door] for array in edges)
+    ends, half_step, normal, length = edges.subset(at_door)
     flip = is_backwards[at_door]
     ends[flip], half_step[flip], normal[flip] = ends[flip, ::-1], -half_step[flip], -normal[flip]
     share = np.where(ends.max(axis=1) < owned, 1.0, 0.5)
     return (
-        Edges(*(array[~at_door] for array in edges)),
+        edges.subset(~at_door),
         DoorEdges(Edges(ends, half_step, normal, length), opening[at_door], share),
     )

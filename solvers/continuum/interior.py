@@ -3,6 +3,7 @@
 import numpy as np
 
 from geometry.compiled import inlined, kernel
+from geometry.fast_math import unsigned
 from geometry.shapes import Floats
 from solvers.continuum.coefficients import Coefficients
 from solvers.continuum.fluxes import Crowd, Flux, at_face, hll
@@ -42,8 +43,8 @@ def transport(edges: Edges, work: Work, model: Coefficients) -> None:
     batch = np.empty((_ROWS, _BATCH))
     members = np.empty(_BATCH, np.uint32)
     for first in range(0, len(ends), _BATCH):
-        count = np.uint32(0)
-        for edge in range(np.uint32(first), np.uint32(min(first + _BATCH, len(ends)))):
+        count = unsigned(0)
+        for edge in range(unsigned(first), unsigned(min(first + _BATCH, len(ends)))):
             i, j = ends[edge, 0], ends[edge, 1]
             if crowd[i, 0] + crowd[j, 0] > 0:
                 _store(batch, _LEFT, count, crowd_at(crowd, i))
@@ -52,7 +53,7 @@ def transport(edges: Edges, work: Work, model: Coefficients) -> None:
                 _store(batch, _RIGHT_SLOPE, count, slope_along(gradient, j, -half_step[edge]))
                 set_vector(batch, _NORMAL, count, normal[edge])
                 members[count] = edge
-                count += np.uint32(1)
+                count += unsigned(1)
 
         for slot in range(count):  # the loop that vectorises
             left, right = _load(batch, _LEFT, slot), _load(batch, _RIGHT, slot)

@@ -61,6 +61,11 @@ class Edges(NamedTuple):
     length: Floats
     """|c_ij − c_ji|, where c_ij = ∫ φ_i ∇φ_j."""
 
+    def subset(self, chosen: NDArray[np.bool]) -> "Edges":
+        """A copy with only these edges."""
+        ends, half_step, normal, length = self
+        return Edges(ends[chosen], half_step[chosen], normal[chosen], length[chosen])
+
 
 class DoorEdges(NamedTuple):
     """The edges that cross an inner door, all in the same direction through it."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from geometry.compiled import inlined, kernel
-from geometry.fast_math import dot, greater, lesser, scaled
+from geometry.fast_math import dot, greater, lesser, scaled, unsigned
 from geometry.shapes import Floats
 from solvers.continuum.coefficients import Coefficients
 from solvers.continuum.equations import acceleration, pressure, propulsion_change, sound_speed
@@ -36,7 +36,7 @@ def euler_step(
     for first in range(0, len(area), _BATCH):
         count = min(_BATCH, len(area) - first)
         for slot in range(count):
-            i = np.uint64(first + slot)
+            i = unsigned(first + slot)
             density, inertia = state[DENSITY, i], state[DENSITY, i] + EMPTY
             v = scaled(1 / inertia, vector_at(state, MOMENTUM, i))
             p, e = vector_at(state, PROPULSION, i), vector_at(heading, 0, i)
@@ -49,7 +49,7 @@ def euler_step(
             set_vector(change, PROPULSION, slot, propulsion_change(density, v, p, e, model))
         for row in range(STATE_ROWS):
             for slot in range(count):
-                i = np.uint64(first + slot)
+                i = unsigned(first + slot)
                 result[row, i] = state[row, i] + dt * change[row, slot]
 
 
@@ -74,7 +74,7 @@ def settle(state: Floats, nodes: Nodes, crowd: Floats, model: Coefficients) -> f
     for first in range(0, len(girth), _BATCH):
         count = min(_BATCH, len(girth) - first)
         for slot in range(count):
-            i = np.uint64(first + slot)
+            i = unsigned(first + slot)
             density, p = state[DENSITY, i], vector_at(state, PROPULSION, i)
             v = scaled(1 / (density + EMPTY), vector_at(state, MOMENTUM, i))
             v = complex(_within(model.speed_limit, v.real), _within(model.speed_limit, v.imag))
@@ -84,7 +84,7 @@ def settle(state: Floats, nodes: Nodes, crowd: Floats, model: Coefficients) -> f
             set_vector(batch, 0, slot, v)
             batch[2, slot] = rate if (density >= 0) & (rate < math.inf) else math.inf
         for slot in range(count):
-            i = np.uint64(first + slot)
+            i = unsigned(first + slot)
             density, v = state[DENSITY, i], vector_at(batch, 0, slot)
             set_vector(state, MOMENTUM, i, scaled(density + EMPTY, v))
             crowd[i, 0] = density if density > EMPTY else 0.0
