@@ -5,6 +5,7 @@ import inspect
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any, cast
 
 import numba
@@ -15,20 +16,51 @@ _OPTIONS = {"fastmath": {"contract", "arcp", "nsz"}, "error_model": "numpy"}
 
 def inlined[Function: Callable[..., Any]](function: Function) -> Function:
     """Compile a helper into the kernels that call it, so that their loops can vectorise."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function))
+
+
+def helper[Function: Callable[..., Any]](function: Function) -> Function:
+    """Compile a function that kernels call, and that is too long to copy into each.
+
+    Like an inlined one, it cannot allocate, which spares it counting references to its arrays.
+    """
+    return cast(Function, numba.njit(_nrt=False, **_OPTIONS)(function))
 
 
 def kernel[Function: Callable[..., Any]](function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk.
 
-    numba notices edits only to the kernel's own file. Naming the cache after the whole folder
-    keeps an edited equation from running as stale code.
+    numba notices edits only to the kernel's own file. Naming the cache after its whole folder,
+    and the helpers above it, keeps an edited equation from running as stale code.
     """
-    function.__qualname__ += "_" + _folder_digest(Path(inspect.getfile(function)).parent)
-    return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    return cast(Function, _cached(function, parallel=False))
+
+
+class threaded[Function: Callable[..., Any]]:
+    """A kernel whose `numba.prange` loops can be shared among threads."""
+
+    def __init__(self, function: Function) -> None:
+        self._alone = _cached(function, parallel=False)
+        self._shared = _cached(function, parallel=True)
+
+    def on(self, threads: int) -> Function:
+        """The kernel for this many threads. On one, it needs no thread pool."""
+        if threads == 1:
+            return cast(Function, self._alone)
+        numba.set_num_threads(min(threads, numba.config.NUMBA_NUM_THREADS))
+        return cast(Function, self._shared)
+
+
+def _cached(function: Any, *, parallel: bool) -> Any:
+    copy = FunctionType(function.__code__, function.__globals__)
+    digest = _folder_digest(Path(inspect.getfile(function)).parent)
+    copy.__qualname__ += f"_{digest}" + "_threaded" * parallel
+    return numba.njit(cache=True, nogil=True, _nrt=True, parallel=parallel, **_OPTIONS)(copy)
 
 
 @cache
 def _folder_digest(folder: Path) -> str:
-    sources = [Path(__file__), *sorted(folder.glob("*.py"))]
+    shared = [Path(__file__), Path(__file__).with_name("fast_math.py")]
+    shared += [path for path in folder.parent.glob("*.py") if b"@inlined" in path.read_bytes()]
+    sources = sorted({*shared, *folder.glob("*.py")})
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]

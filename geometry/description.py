@@ -7,6 +7,8 @@ from geometry.routes import Routes
 from geometry.shapes import extent, polygons, whereabouts
 from geometry.wording import place
 
+_MOST_DOORS_LISTED = 12
+
 
 def describe_plan(plan: FloorPlan, mesh: FloorMesh, routes: Routes) -> str:
     """A table of everything that a run would take from the plan."""
@@ -20,7 +22,10 @@ def describe_plan(plan: FloorPlan, mesh: FloorMesh, routes: Routes) -> str:
         served = mesh.node_areas[routes.exit == index].sum()
         where = f"{exit.width:.2f} m wide at {whereabouts(exit.line)}"
         rows.append(("Exit", f"{exit.name}: {where}, the nearest for {served:.0f} m²"))
-    rows += [("Inner door", f"{d.width:.2f} m wide at {whereabouts(d.line)}") for d in plan.doors]
+    listed, others = plan.doors[:_MOST_DOORS_LISTED], plan.doors[_MOST_DOORS_LISTED:]
+    rows += [("Inner door", f"{d.width:.2f} m wide at {whereabouts(d.line)}") for d in listed]
+    if others:
+        rows.append(("", f"and {len(others)} more, up to {others[-1].width:.2f} m wide"))
     if (closed := plan.area - plan.passable.area) > 1e-4:
         rows.append(("Closed gaps", f"{closed:.2g} m², narrower than {NARROWEST_PASSAGE} m"))
     rows += [("No way out", f"{p.area:.1f} m² at {whereabouts(p)}") for p in polygons(plan.sealed)]

@@ -6,6 +6,7 @@ that chord touches no other wall, and the floor widens on at least one side.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import shapely
@@ -17,7 +18,9 @@ WIDEST_DOOR = 6.0
 """In metres. Beyond it, the crowd's own speed holds the flow near the guideline rate."""
 
 LARGEST_FURNITURE = 3.0
-"""In metres. People walk round a smaller obstacle, so the gap beside it is no door."""
+"""In metres. People walk round a smaller obstacle, unless it is part of a barrier."""
+
+_WIDEST_GAP_IN_BARRIER = 2.0
 
 _WIDENING = 1.25
 
@@ -48,20 +51,15 @@ def find_doors(
     floor: Area, walls: shapely.Geometry, exits: Sequence[LineString]
 ) -> tuple[Door, ...]:
     """The doors of a floor, narrowest first."""
-    outlines = [
-        ring
-        for ring in rings(floor)
-        if ring.is_ccw or 2 * shapely.minimum_bounding_radius(ring) > LARGEST_FURNITURE
-    ]
-    fixed_walls = walls & shapely.MultiLineString(outlines).buffer(SAME_POINT)
-    wall_tree = shapely.STRtree(shapely.linestrings(segments(fixed_walls)))
+    outlines = rings(floor)
+    wall_tree = shapely.STRtree(shapely.linestrings(segments(walls)))
     corners = shapely.points(np.concatenate([_projecting_corners(ring) for ring in outlines]))
     corner, wall = wall_tree.query(corners, "dwithin", distance=WIDEST_DOOR)
     chords = shapely.shortest_line(corners[corner], wall_tree.geometries[wall])
-    chords = chords[shapely.length(chords) > 0.01]
+    chords = _narrowings(chords[shapely.length(chords) > 0.01], floor, wall_tree)
 
     doors: list[LineString] = []
-    for chord in sorted(_narrowings(chords, floor, wall_tree), key=lambda c: round(c.length, 4)):
+    for chord in sorted(_in_barriers(chords, outlines), key=lambda c: round(c.length, 4)):
         # A thick wall gives a chord on each face, and an exit in a recess one at its mouth.
         rivals = np.array([*doors, *exits])
         alike = shapely.hausdorff_distance(chord, rivals) < 0.75 * chord.length
@@ -85,6 +83,35 @@ def _narrowings(chords: np.ndarray, floor: Area, walls: shapely.STRtree) -> np.n
     ends = shapely.get_coordinates(chords).reshape(-1, 2, 2)
     is_clear = clearance(ends.mean(axis=1)) > 0.4999 * shapely.length(chords)
     chords, ends = chords[is_clear], ends[is_clear]
-    centres, across = ends.mean(axis=1), (ends[:, 1] - ends[:, 0])[:, ::-1] * [1, -1]
-    widest = np.max([clearance(centres + step * across) for step in (-1, -0.5, 0.5, 1)], axis=0)
+    centres, along = ends.mean(axis=1), ends[:, 1] - ends[:, 0]
+    across = along[:, ::-1] * [1, -1]
+    # Beside a side wall, the floor widens only off the door's centre line.
+    samples = product((-1, -0.5, 0.5, 1), (-0.4, 0, 0.4))
+    widest = np.max([clearance(centres + a * across + b * along) for a, b in samples], axis=0)
     return chords[2 * widest > _WIDENING * shapely.length(chords)]
+
+
+def _in_barriers(chords: np.ndarray, outlines: list[shapely.LinearRing]) -> np.ndarray:
+    """Drop the gaps beside furniture that has open floor on its other side, until none is left."""
+    is_small = np.array(
+        [
+            not r.is_ccw and 2 * shapely.minimum_bounding_radius(r) <= LARGEST_FURNITURE
+            for r in outlines
+        ]
+    )
+    ends = shapely.get_coordinates(chords).reshape(-1, 2, 2)
+    tree = shapely.STRtree(outlines)
+    owners = tree.nearest(shapely.points(ends.reshape(-1, 2))).reshape(-1, 2)
+    widths = shapely.length(chords)
+    outwards = (ends[:, ::-1] - ends) / widths[:, None, None]
+    is_kept = ~is_small[owners].any(axis=1) | (widths <= _WIDEST_GAP_IN_BARRIER)
+    while True:
+        before = is_kept.sum()
+        for obstacle in np.flatnonzero(is_small):
+            is_beside = (owners == obstacle) & is_kept[:, None]
+            directions = outwards[is_beside]
+            is_kept[np.nonzero(is_beside)[0]] = (directions @ directions.T).min(
+                axis=1, initial=0
+            ) < -0.5
+        if is_kept.sum() == before:
+            return chords[is_kept]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from geometry.compiled import inlined
+from geometry.shapes import Floats
 
 
 @inlined
@@ -30,9 +31,28 @@ def dot(a: complex, b: complex) -> float:
 
 
 @inlined
+def cross(a: complex, b: complex) -> float:
+    """The cross product of two plane vectors; positive if b points to the left of a."""
+    return a.real * b.imag - a.imag * b.real
+
+
+@inlined
 def scaled(factor: float, vector: complex) -> complex:
     """factor × vector in two products, where the * operator takes four."""
     return complex(factor * vector.real, factor * vector.imag)
+
+
+@inlined
+def vector_at(rows: Floats, row: int, column: int) -> complex:
+    """The vector whose components are in this row and the next."""
+    return complex(rows[row, column], rows[row + 1, column])
+
+
+@inlined
+def set_vector(rows: Floats, row: int, column: int, vector: complex) -> None:
+    """The reverse of `vector_at`."""
+    rows[row, column] = vector.real
+    rows[row + 1, column] = vector.imag
 
 
 @inlined

@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from geometry.mesh import FloorMesh, signed_areas
 from geometry.shapes import Area, Floats, Indices
@@ -27,18 +28,36 @@ def spread(mesh: FloorMesh, *, area: Area, amount: float) -> Floats:
     return per_node / per_node.sum() * amount / mesh.node_areas
 
 
-def locate(mesh: FloorMesh, points: Floats) -> tuple[Indices, Floats]:
-    """The three nodes round each point, and their weights; both with shape (points, 3).
+class Locator:
+    """Finds the cells that hold points."""
 
-    A point between a curved wall and the mesh takes the closest cell.
-    """
-    nodes, weights = np.zeros((len(points), 3), np.int64), np.zeros((len(points), 3))
-    for index, point in enumerate(points):
-        in_each_cell = _barycentric(mesh.points[mesh.triangles], point)
-        cell = in_each_cell.min(axis=1).argmax()
-        inside = np.maximum(in_each_cell[cell], 0)
-        nodes[index], weights[index] = mesh.triangles[cell], inside / inside.sum()
-    return nodes, weights
+    def __init__(self, mesh: FloorMesh) -> None:
+        self._mesh = mesh
+        self._centres = KDTree(mesh.points[mesh.triangles].mean(axis=1))
+
+    def locate(self, points: Floats) -> tuple[Indices, Floats]:
+        """Each point's cell, and the weights of that cell's corners, with shape (points, 3).
+
+        A point between a curved wall and the mesh takes the closest cell.
+        """
+        cells, weights = np.zeros(len(points), np.int64), np.full((len(points), 3), -np.inf)
+        for tries in (range(1, 2), range(2, min(17, self._centres.n + 1))):
+            unsure = np.flatnonzero(weights.min(axis=1) < 0)
+            for cell in self._centres.query(points[unsure], tries)[1].T:
+                found = _barycentric(self._mesh.points[self._mesh.triangles[cell]], points[unsure])
+                is_better = found.min(axis=1) > weights[unsure].min(axis=1)
+                cells[unsure[is_better]], weights[unsure[is_better]] = (
+                    cell[is_better],
+                    found[is_better],
+                )
+        weights = np.maximum(weights, 0)
+        return cells, weights / weights.sum(axis=1, keepdims=True)
+
+
+def locate(mesh: FloorMesh, points: Floats) -> tuple[Indices, Floats]:
+    """The three nodes round each point, and their weights; both with shape (points, 3)."""
+    cells, weights = Locator(mesh).locate(points)
+    return mesh.triangles[cells], weights
 
 
 def _barycentric(corners: Floats, points: Floats) -> Floats:

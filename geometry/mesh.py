@@ -49,6 +49,18 @@ class FloorMesh:
         thirds = np.repeat(self.cell_areas / 3, 3)
         return np.bincount(self.triangles.ravel(), thirds, len(self.points)).astype(float)
 
+    @cached_property
+    def neighbours(self) -> Indices:
+        """The cell opposite each corner of each cell, or −1; shape (cells, 3)."""
+        a, b = (np.roll(self.triangles, shift, axis=1).ravel() for shift in (1, 2))
+        edge = np.minimum(a, b) * len(self.points) + np.maximum(a, b)
+        order = np.argsort(edge)
+        is_shared = edge[order[1:]] == edge[order[:-1]]
+        first, second = order[:-1][is_shared], order[1:][is_shared]
+        neighbours = np.full(len(edge), -1)
+        neighbours[first], neighbours[second] = second // 3, first // 3
+        return neighbours.reshape(-1, 3)
+
 
 def signed_areas(corners: Floats) -> Floats:
     """Areas of triangles of shape (..., 3, 2); negative for clockwise ones."""

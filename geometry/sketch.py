@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.tri import Triangulation
 from shapely.plotting import patch_from_polygon
 
 from geometry.marks import EXIT_COLOUR, WALL_COLOUR, outward_normal, thin_out
@@ -28,7 +29,7 @@ def draw_plan(plan: FloorPlan, mesh: FloorMesh, routes: Routes) -> Figure:
     axes.ticklabel_format(useOffset=False, style="plain")
     x, y = mesh.points.T
     shading = axes.tricontourf(
-        x, y, routes.distance, 16, triangles=mesh.triangles, cmap="Blues", alpha=0.7
+        Triangulation(x, y, mesh.triangles), routes.distance, 16, cmap="Blues", alpha=0.7
     )
     figure.colorbar(
         shading, label="Walking distance to the nearest exit (m)", location="bottom", aspect=45

@@ -30,5 +30,6 @@ class Drawing:
     """Plane shapes in the file's own unit."""
 
     surfaces: tuple[Area, ...]
+    curves: tuple[shapely.MultiLineString, ...]
     surface_groups: tuple[Group, ...]
     curve_groups: tuple[Group, ...]

@@ -35,7 +35,7 @@ def drawing_from_elements(
             "make a Plane Surface of it. Before saving a mesh, put that in a Physical Surface."
         )
     flat = points[:, _plane_axes(file, points[np.concatenate(surface_nodes)])]
-    surfaces = []
+    surfaces, curves = [], []
     members: dict[tuple[int, int], list[shapely.Geometry]] = {}
     for block in blocks:
         if block.dimension == 2:
@@ -43,6 +43,7 @@ def drawing_from_elements(
             surfaces.append(shape)
         else:
             shape = shapely.multilinestrings(flat[block.corners])
+            curves.append(shape)
         for number in block.groups:
             members.setdefault((block.dimension, number), []).append(shape)
 
@@ -53,7 +54,12 @@ def drawing_from_elements(
             if key[0] == dimension
         )
 
-    return Drawing(surfaces=tuple(surfaces), surface_groups=groups(2), curve_groups=groups(1))
+    return Drawing(
+        surfaces=tuple(surfaces),
+        curves=tuple(curves),
+        surface_groups=groups(2),
+        curve_groups=groups(1),
+    )
 
 
 def _plane_axes(file: str, points: Floats) -> list[int]:

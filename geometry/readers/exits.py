@@ -46,6 +46,12 @@ def choose_exits(
             f"give its ends with --exit=X0,Y0,X1,Y1 (the floor spans {extent(floor)})."
             + _list_groups(drawing)
         )
+    notices += [
+        f'"{exit.name}" counts as a way out, although there is floor just behind it. If it is an '
+        "inner door, draw it as a gap in the wall."
+        for exit in exits
+        if _has_floor_behind(exit.line, floor)
+    ]
     return tuple(exits), tuple(notices)
 
 
@@ -63,6 +69,13 @@ def _numbered(group: Group, lines: list[LineString]) -> list[Exit]:
 
 def _is_inside(line: LineString, floor: Area) -> bool:
     return floor.intersects(line) and snap_to_outline(line, floor) is None
+
+
+def _has_floor_behind(line: LineString, floor: Area) -> bool:
+    on_outline = snap_to_outline(line, floor)
+    if on_outline is None or on_outline.is_closed:
+        return False
+    return bool((shapely.offset_curve(on_outline, -0.5) & floor).length > on_outline.length / 2)
 
 
 def _find_group(drawing: Drawing, wanted: str) -> Group:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import shapely
 
 from geometry.errors import InputError
-from geometry.readers.drawing import Drawing
+from geometry.readers.drawing import Drawing, Group
 from geometry.shapes import SAME_POINT, Area, polygons, whereabouts
 
 _OBSTACLE_NAMES = ("wall", "obstacle", "pillar", "column")
@@ -36,19 +36,41 @@ def assemble_floor(drawing: Drawing) -> Layout:
         raise InputError('Every surface is an obstacle. Put the floor in a group named "floor".')
 
     notices = _doubtful_surfaces(plain, floor, solid)
-    inside = floor.buffer(-0.001)
-    for group in drawing.curve_groups:
-        if group.is_named(*_OBSTACLE_NAMES):
-            lines = shapely.get_parts(group.shape)
-            walls = shapely.line_merge(shapely.union_all(lines[shapely.intersects(lines, inside)]))
-            if not walls.is_empty:
-                floor -= walls.buffer(_THIN_WALL / 2, cap_style="flat", join_style="mitre")
-                notices.append(
-                    f'Lines of "{group.label}" cross the floor, and became walls '
-                    f"{_THIN_WALL} m thick."
-                )
+    walls, line_notices = _walls_from_lines(drawing, floor)
     start_area = shapely.union_all(starts) if starts else None
-    return Layout(floor.simplify(SAME_POINT), start_area, tuple(notices))
+    return Layout((floor - walls).simplify(SAME_POINT), start_area, (*notices, *line_notices))
+
+
+def _walls_from_lines(drawing: Drawing, floor: Area) -> tuple[Area, list[str]]:
+    """The walls that are drawn as lines across the floor, with gaps where doors lie on them."""
+
+    def lines_of(groups: list[Group]) -> shapely.Geometry:
+        return shapely.union_all([group.shape for group in groups]).buffer(0.001, cap_style="flat")
+
+    groups, inside = drawing.curve_groups, floor.buffer(-0.002)
+    named = lines_of([group for group in groups if group.is_named(*_OBSTACLE_NAMES)])
+    doors = lines_of([group for group in groups if group.is_named("door")])
+    grouped = lines_of(list(groups))
+    seams = shapely.union_all([surface.boundary for surface in drawing.surfaces]).buffer(0.001)
+    walls, ignored = [], []
+    for curve in drawing.curves:
+        if not curve.intersects(inside):
+            continue
+        if (curve & named).length > curve.length / 2:
+            walls += [part for part in shapely.get_parts(curve - doors) if part.length > 0.01]
+        elif (curve - doors).length > curve.length / 2:
+            is_seam = seams.covers(curve) and (curve & grouped).length < curve.length / 2
+            ignored += [] if is_seam else [curve]
+    notices = [f"Lines named as walls cross the floor, and became {_THIN_WALL} m thick."] * bool(
+        walls
+    )
+    if ignored:
+        notices.append(
+            f"Lines cross the floor, as at {whereabouts(shapely.line_merge(ignored[0]))}, and people "
+            'walk over them. If they are solid, put them in a Physical Curve named "wall".'
+        )
+    lines = shapely.line_merge(shapely.union_all(walls))
+    return lines.buffer(_THIN_WALL / 2, cap_style="flat", join_style="mitre"), notices
 
 
 def _merged(surfaces: list[Area]) -> Area:

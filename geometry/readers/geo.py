@@ -7,6 +7,7 @@ import json
 import re
 import subprocess
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -24,9 +25,14 @@ TIME_LIMIT = 30.0
 
 def read_geo(path: Path) -> Drawing:
     """Run a `.geo` file in a scratch folder, and collect the shapes that it defines."""
+    return read_with_gmsh(path, copy_script)
+
+
+def read_with_gmsh(path: Path, copy: Callable[[Path, Path], dict[str, Path]]) -> Drawing:
+    """Open what `copy` puts into a scratch folder. It returns the originals as `copy_script` does."""
     with tempfile.TemporaryDirectory(prefix="crowdfem-") as scratch:
         folder = Path(scratch)
-        originals = copy_script(path, folder)
+        originals = copy(path, folder)
         try:
             child = run_module(
                 "geometry.readers.geo_child",

@@ -9,8 +9,6 @@ import gmsh
 import numpy as np
 
 _SEGMENTS_PER_CIRCLE = 128
-_CORNER_COUNTS = {1: 2, 2: 3, 3: 4}
-"""By Gmsh's element type: line, triangle, quadrangle."""
 
 
 def _mesh_coarsely() -> None:
@@ -49,7 +47,8 @@ def _elements() -> dict[str, Any]:
         if dimension == 2 and len(kinds) == 0:
             raise ValueError(f"Surface {entity} cannot be filled: its outline may cross itself")
         for kind, corners in zip(kinds, nodes, strict=True):
-            blocks.append((number[corners].reshape(-1, _CORNER_COUNTS[kind]).tolist(), groups))
+            _, _, _, size, _, corner_count = gmsh.model.mesh.getElementProperties(kind)
+            blocks.append((number[corners].reshape(-1, size)[:, :corner_count].tolist(), groups))
     names = [(*key, gmsh.model.getPhysicalName(*key)) for key in gmsh.model.getPhysicalGroups()]
     return {"points": points.tolist(), "blocks": blocks, "names": names}
 
@@ -60,7 +59,8 @@ def _run(script: str) -> dict[str, Any]:
     gmsh.logger.start()
     try:
         gmsh.open(script)
-        _mesh_coarsely()
+        if script.endswith(".geo"):
+            _mesh_coarsely()
         return _elements()
     except Exception as error:  # Gmsh raises plain exceptions
         logged = [line[7:] for line in gmsh.logger.get() if line.startswith("Error: ")]

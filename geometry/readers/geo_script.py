@@ -55,7 +55,8 @@ def copy_script(path: Path, folder: Path) -> dict[str, Path]:
                 (folder / other_name).write_bytes(other.read_bytes())
             else:
                 other_name = copy(other, (*included_from, script.resolve()))
-            edits.append((found.span(2), f'("{other_name}")'))
+            argument = f'("{other_name}")' if found[1] == "ShapeFromFile" else f' "{other_name}"'
+            edits.append((found.span(2), argument))
         for (start, end), new in sorted(edits, reverse=True):
             text = text[:start] + new + "\n" * text.count("\n", start, end) + text[end:]
         # Gmsh drops a last line that has no line break.
@@ -82,7 +83,8 @@ def _named_file(script: Path, statement: re.Match[str], text: str) -> Path:
 
 
 def _blank(text: str) -> str:
-    return re.sub(r"[^\n]", " ", text)
+    """Spaces in place of a comment, or of a string, which keeps one quote to mark its place."""
+    return (" " if text.startswith("/") else '"') + re.sub(r"[^\n]", " ", text[1:])
 
 
 def _location(script: Path, found: re.Match[str]) -> str:

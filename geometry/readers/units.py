@@ -32,6 +32,7 @@ def in_metres(drawing: Drawing, factor: float) -> Drawing:
 
     return Drawing(
         surfaces=tuple(map(scaled, drawing.surfaces)),
+        curves=tuple(map(scaled, drawing.curves)),
         surface_groups=scaled_groups(drawing.surface_groups),
         curve_groups=scaled_groups(drawing.curve_groups),
     )

@@ -3,11 +3,11 @@
 import numpy as np
 
 from geometry.compiled import inlined, kernel
-from geometry.fast_math import unsigned
+from geometry.fast_math import unsigned, set_vector, vector_at
 from geometry.shapes import Floats
 from solvers.continuum.coefficients import Coefficients
 from solvers.continuum.fluxes import Crowd, Flux, at_face, hll
-from solvers.continuum.layout import Edges, Stencil, Work, crowd_at, deposit, set_vector, vector_at
+from solvers.continuum.layout import Edges, Stencil, Work, crowd_at, deposit
 
 # Edges are gathered into a batch that fits the first-level cache, with a row for each quantity.
 _BATCH = 128

@@ -108,19 +108,6 @@ def crowd_at(crowd: Floats, node: int) -> Crowd:
 
 
 @inlined
-def vector_at(rows: Floats, row: int, column: int) -> complex:
-    """The vector whose components are in this row and the next."""
-    return complex(rows[row, column], rows[row + 1, column])
-
-
-@inlined
-def set_vector(rows: Floats, row: int, column: int, vector: complex) -> None:
-    """The reverse of `vector_at`."""
-    rows[row, column] = vector.real
-    rows[row + 1, column] = vector.imag
-
-
-@inlined
 def deposit(inflow: Floats, node: int, flux: Flux, length: float) -> None:
     """Credit a node with a flux through a face of this length; negative for an outflow."""
     inflow[0, node] += length * flux.mass

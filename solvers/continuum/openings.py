@@ -5,7 +5,7 @@ So its whole demand, summed over the ranks, must be known before anyone passes.
 """
 
 from geometry.compiled import inlined, kernel
-from geometry.fast_math import dot, scaled
+from geometry.fast_math import dot, scaled, set_vector, vector_at
 from geometry.shapes import Floats
 from solvers.continuum.coefficients import Coefficients
 from solvers.continuum.equations import outflow_speed
@@ -19,8 +19,6 @@ from solvers.continuum.layout import (
     Work,
     crowd_at,
     deposit,
-    set_vector,
-    vector_at,
 )
 
 

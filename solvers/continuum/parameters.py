@@ -4,10 +4,11 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from geometry.parameters import Parameters, parameter
+from geometry.capacity import CapacityParameters
+from geometry.parameters import parameter
 
 
-class ContinuumParameters(Parameters):
+class ContinuumParameters(CapacityParameters):
     """The defaults are the `design` preset. `equations.py` shows where each parameter acts."""
 
     speed_law: Literal["weidmann", "constant"] = parameter(
@@ -32,8 +33,6 @@ class ContinuumParameters(Parameters):
     viscosity: float = parameter(0.05, "mu", "sharing of velocity with neighbours, m²/s", ge=0)
     wall: Literal["slip", "no-slip"] = parameter("slip", "", "condition along the walls")
     exit_law: Literal["capacity", "free", "tanh"] = parameter("capacity", "", "outflow at exits")
-    specific_flow: float = parameter(1.3, "", "capacity per effective width, persons/(m·s)", gt=0)
-    boundary_layer: float = parameter(0.15, "", "unused width at each door post, m", ge=0)
     exit_speed: float = parameter(7.0, "v_out", "top speed of the tanh exit law, m/s", gt=0, le=50)
     courant_number: float = parameter(1.2, "", "share of the stable time step", ge=0.01, le=1.5)
 
@@ -53,17 +52,11 @@ class ContinuumParameters(Parameters):
             raise ValueError("A no-slip wall acts through viscosity. Set that above 0.")
         return self
 
-    def capacity(self, width: float) -> float:
-        """The persons/s that an opening may pass: the SFPE rate, or infinity if it has no cap."""
-        if self.exit_law != "capacity":
-            return float("inf")
-        return self.specific_flow * max(width - 2 * self.boundary_layer, 0.0)
-
     def typical_flow(self, width: float) -> float:
         """Roughly the persons/s through an opening, which is enough to plan a run by."""
         if self.exit_law == "tanh":
             return width * self.exit_speed * self.critical_density
-        return min(self.capacity(width), width * 1.5 * self.free_speed)
+        return super().typical_flow(width)
 
 
 PRESETS = {

@@ -11,7 +11,7 @@ import petsc4py
 
 if "petsc4py.PETSc" not in sys.modules:
     # Left to itself, PETSc would start on all ranks together, and wait for those that sleep.
-    petsc4py.init(comm=MPI.COMM_SELF)
+    petsc4py.init(["crowdfem", "-no_signal_handler"], comm=MPI.COMM_SELF)
 
 from geometry.interpolation import locate, spread
 from geometry.shapes import Floats

@@ -35,10 +35,12 @@ def test_vtk_reads_every_frame_and_finds_the_head_count(finished_run):
 def test_a_probe_reads_what_the_field_holds(finished_run):
     reader = pyvista.get_reader(finished_run.folder / "fields.pvd")
     reader.set_active_time_value(4.0)
-    sample = pyvista.PolyData([[5.0, 2, 0]]).sample(reader.read()[0])
+    grid = reader.read()[0]
+    grid["flux"] = grid["density"] * grid["velocity"][:, 0]
+    sample = pyvista.PolyData([[5.0, 2, 0]]).sample(grid)
     density, v_x, _ = finished_run.probes[0][:, finished_run.egress.time == 4].ravel()
     assert density == pytest.approx(sample["density"][0])
-    assert v_x == pytest.approx(sample["velocity"][0, 0], rel=0.05)
+    assert density * v_x == pytest.approx(sample["flux"][0])
 
 
 def test_the_egress_table_is_dense_and_holds_no_formula(finished_run):

@@ -63,9 +63,20 @@ def test_a_door_is_found_once(wall):
     assert [door.width for door in two_rooms(0.9, wall).doors] == pytest.approx([0.9])
 
 
+@pytest.mark.parametrize(
+    ("walls", "expected"),
+    [([(0.9, 6)], [0.9]), ([(0.6, 5.4)], [0.6, 0.6]), ([(0, 2), (2.7, 3.3), (4, 6)], [0.7, 0.7])],
+)
+def test_doors_are_found_in_corners_and_beside_piers(walls, expected):
+    room = Room(10, 6).with_exit("east", at=3, width=3)
+    for low, high in walls:
+        room = room.with_block(5, low, 5.2, high)
+    assert [door.width for door in room.plan().doors] == pytest.approx(expected)
+
+
 def test_furniture_and_plain_corners_make_no_doors():
     room = Room(8, 6).with_exit("east", at=3, width=1).with_pillar(6, 1, radius=0.4)
-    assert room.with_block(2, 2, 3, 4).plan().doors == ()
+    assert room.with_block(2.5, 2.5, 3, 3.5).plan().doors == ()
     bend = shapely.box(0, 0, 10, 2) | shapely.box(8, 0, 10, 10)
     assert plan_of(bend, (8, 10, 10, 10)).doors == ()
 

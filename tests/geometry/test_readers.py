@@ -98,6 +98,19 @@ def test_a_wall_drawn_as_a_line_is_solid(read):
     wall = "Point(7) = {4, 0, 0}; Point(8) = {4, 3, 0}; Line(7) = {7, 8};"
     plan = read(STUDIO_WITH_EXIT + wall + 'Physical Curve("walls") = {1, 7};')
     assert plan.area == pytest.approx(40 - 0.3)
+    unnamed = read(STUDIO_WITH_EXIT + wall + "Curve{7} In Surface{1};")
+    assert "Lines cross the floor, as at (4, 1.5)" in unnamed.notices[0]
+
+
+def test_a_door_drawn_on_a_wall_line_opens_it(read):
+    lines = """
+        Point(7) = {4, 0, 0}; Point(8) = {4, 5, 0}; Line(7) = {7, 8};
+        Point(9) = {4, 1, 0}; Point(10) = {4, 1.9, 0}; Line(8) = {9, 10};
+        Physical Curve("wall") = {7}; Physical Curve("door kitchen") = {8};
+    """
+    plan = read(STUDIO_WITH_EXIT + lines)
+    assert widths(plan) == {"exit": 1}
+    assert [door.width for door in plan.doors] == pytest.approx([0.9])
 
 
 @pytest.mark.parametrize(
@@ -145,6 +158,7 @@ def test_an_endless_script_is_stopped(read, monkeypatch):
     "options",
     [
         {"MshFileVersion": 2.2},
+        {"MshFileVersion": 4.1, "SaveAll": 1, "ElementOrder": 2},
         {"MshFileVersion": 4.1, "Binary": 1},
         {"MshFileVersion": 4.1, "RecombineAll": 1, "ElementOrder": 2},
     ],

@@ -1,0 +1,21 @@
+"""The cap on flow through exits and doors, which means the same in every model."""
+
+from geometry.parameters import Parameters, parameter
+
+
+class CapacityParameters(Parameters):
+    """The SFPE hand calculation: a specific flow times the width less its boundary layers."""
+
+    exit_law: str
+    specific_flow: float = parameter(1.3, "", "capacity per effective width, persons/(m·s)", gt=0)
+    boundary_layer: float = parameter(0.15, "", "unused width at each door post, m", ge=0)
+
+    def capacity(self, width: float) -> float:
+        """The persons/s that an opening may pass; infinity if it has no cap."""
+        if self.exit_law != "capacity":
+            return float("inf")
+        return self.specific_flow * max(width - 2 * self.boundary_layer, 0.0)
+
+    def typical_flow(self, width: float) -> float:
+        """Roughly the persons/s through an opening, which is enough to plan a run by."""
+        return min(self.capacity(width), 2 * width)
