@@ -1,3 +1,6 @@
-"""The home of models that follow single people. It may not import DOLFINx or MPI."""
+"""Models that follow single people. They need neither DOLFINx nor MPI.
+
+Run them through `solvers.run_evacuation`.
+"""
 
 __all__: list[str] = []

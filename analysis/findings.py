@@ -20,12 +20,24 @@ class Outcome(StrEnum):
 
 def headline(summary: Summary) -> str:
     """The answer, in a sentence or two."""
+    if "runs" in summary and summary["outcome"] != Outcome.EMPTY:
+        failed = [run for run in summary["runs"] if run["outcome"] != Outcome.EMPTY]
+        first = headline({"people": summary["people"], **failed[0]})
+        return (
+            f"{len(failed)} of {len(summary['runs'])} runs did not empty. "
+            f"The first, with seed {failed[0]['seed']}: {first}"
+        )
     people, end = f"{summary['people']:.0f}", duration(summary["simulated_time_s"])
     if summary["outcome"] == Outcome.EMPTY:
+        when = f"after {duration(summary['evacuation_time_s'])}"
+        when += f", on average over {len(summary['runs'])} runs" if "runs" in summary else ""
+        if summary["casualties"]:
+            fallen = round(summary["casualties"], 1)
+            return f"Casualties: {fallen:g} of {people} people. The rest are out {when}."
         who = "The one person is" if people == "1" else f"All {people} people are"
-        return f"{who} out after {duration(summary['evacuation_time_s'])}."
+        return f"{who} out {when}."
     where = place(*summary["trouble_at"])
-    left = f"{summary['remaining']:.1f} of {people} people"
+    left = f"{round(summary['remaining'], 1):g} of {people} people"
     return {
         Outcome.TIME_LIMIT: f"Not empty: {left} remain at the time limit of {end}, most densely "
         f"at {where}. Raise --max-time to see them out.",
@@ -43,10 +55,31 @@ def key_figures(summary: Summary) -> list[tuple[str, str]]:
         f"{summary['peak_density']:.1f} persons/m² at {place(*summary['peak_density_at'])}, "
         f"after {duration(summary['peak_density_time_s'])}"
     )
+    spread = []
+    if interval := summary.get("ensemble", {}).get("confidence_interval_s"):
+        spread = [
+            ("Mean, 95% confidence", f"{interval[0]:.1f} to {interval[1]:.1f} s"),
+            ("95th percentile", duration(summary["ensemble"]["percentile_95_s"])),
+        ]
     return [
+        *spread,
+        *[("Casualties", f"{round(summary['casualties'], 1):g}")] * bool(summary["casualties"]),
         *((label, f"after {duration(time)}") for label, time in shares if time is not None),
         ("Peak density", peak),
     ]
+
+
+def exit_counts(summary: Summary) -> list[tuple[str, float, int]]:
+    """Each exit's name, width and people, rounded so that they add up to the headline's total."""
+    exits = summary["exits"]
+    total = summary["evacuated"] + (
+        summary["remaining"] if summary["outcome"] == Outcome.EMPTY else 0
+    )
+    counts = {name: int(exit["people"]) for name, exit in exits.items()}
+    by_remainder = sorted(exits, key=lambda name: counts[name] - exits[name]["people"])
+    for name in by_remainder[: round(total) - sum(counts.values())]:
+        counts[name] += 1
+    return [(name, exits[name]["width_m"], count) for name, count in counts.items()]
 
 
 def head_count(people: float) -> str:

@@ -9,18 +9,25 @@ from geometry.errors import InputError
 
 FORMAT_VERSION = 1
 
+CENSUS_INTERVAL = 0.25
+"""Seconds between the rows of the tables, and between the frames of the trajectories."""
+
 SUMMARY = "summary.json"
 PLAN = "plan.json"
 EGRESS = "egress.csv"
 PROBES = "probes.csv"
 FIELDS = "fields.pvd"
 FRAMES = "fields"
+PEOPLE = "people.pvd"
+TRAJECTORIES = "trajectories.sqlite"
+PEOPLE_MAP = "people.png"
 REPORT = "report.html"
 EGRESS_CURVE = "egress.png"
 ANIMATION = "animation.gif"
 MAPS = ("density.png", "velocity.png", "peak-density.png", "travel-time.png")
 
 _FILES = (SUMMARY, PLAN, EGRESS, PROBES, FIELDS, REPORT, EGRESS_CURVE, ANIMATION, *MAPS)
+_AGENT_FILES = (PEOPLE, TRAJECTORIES, PEOPLE_MAP)
 
 
 def require_usable(folder: Path, *, overwrite: bool) -> None:
@@ -42,7 +49,12 @@ def claim(folder: Path | None, *, plan_name: str, overwrite: bool) -> Path:
             return _new_folder(plan_name)
         require_usable(folder, overwrite=overwrite)
         folder.mkdir(parents=True, exist_ok=True)
-        for path in [*(folder / name for name in _FILES), *(folder / FRAMES).glob("frame-*.vtu")]:
+        frames = [
+            p
+            for p in (folder / FRAMES).glob("*")
+            if re.fullmatch(r"(frame|people)-\d+\.vtu", p.name)
+        ]
+        for path in [*(folder / name for name in _FILES + _AGENT_FILES), *frames]:
             path.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(

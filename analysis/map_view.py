@@ -10,6 +10,7 @@ from matplotlib import colormaps
 from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.font_manager import findfont
 
+from analysis.people import People
 from analysis.run import Frame
 from geometry.marks import EXIT_COLOUR, WALL_COLOUR, outward_normal, thin_out
 from geometry.plan import FloorPlan
@@ -21,6 +22,7 @@ OCCUPIED = 0.05
 _WIDTH, _TALLEST_PLAN, _SIDE, _TOP, _BOTTOM = 1000, 640, 70, 80, 130
 _FLOOR_COLOUR = "#f3f1ec"
 _FONT_SIZE = 16
+_DISC_CORNERS = 14
 
 
 class Scale(NamedTuple):
@@ -60,6 +62,12 @@ class MapView:
         self._title = self._text("", (_SIDE, self._height - 24), size=20, anchor="left")
         self._scale: Scale | None = None
         self._scale_label = self._text("", (0.67 * _WIDTH, 70))
+        self._discs = pyvista.Disc()
+        self._discs.point_data["colour"] = np.zeros((self._discs.n_points, 3), np.uint8)
+        self._people = self._plotter.add_mesh(
+            self._discs, scalars="colour", rgb=True, lighting=False
+        )
+        self._people.visibility = False
         self._plotter.add_mesh(self._arrows, color="#10202e", line_width=1.5)
         self._draw_plan(plan)
         self._draw_scale_bar()
@@ -83,6 +91,26 @@ class MapView:
         self._plotter.render()
         return self._plotter.screenshot(return_img=True)
 
+    def picture_of_people(
+        self, title: str, people: People, values: Floats, scale: Scale
+    ) -> np.ndarray:
+        """An RGB image of discs, coloured by a value each. Casualties are black."""
+        if len(values):
+            rim = np.exp(2j * np.pi * np.arange(_DISC_CORNERS) / _DISC_CORNERS)
+            corners = (people.position @ [1, 1j])[:, None] + people.radius[:, None] * rim
+            points = self._lift(corners.view(float).reshape(-1, 2), height=0.005)
+            faces = np.arange(len(points)).reshape(corners.shape)
+            discs = pyvista.PolyData.from_regular_faces(points, faces)
+            colours = (
+                scale.colours(values / scale.top, bytes=True)[:, :3] * ~people.is_casualty[:, None]
+            )
+            discs.point_data["colour"] = np.repeat(colours, _DISC_CORNERS, axis=0)
+            self._discs.copy_from(discs)
+        self._people.visibility = len(values) > 0
+        picture = self.picture(title, np.full(self._floor.n_points, np.nan), scale)
+        self._people.visibility = False
+        return picture
+
     def _use(self, scale: Scale) -> None:
         if self._scale is not None:
             self._plotter.remove_scalar_bar()
@@ -102,7 +130,7 @@ class MapView:
         bar = self._plotter.add_scalar_bar(
             " ",  # its own title would touch the numbers
             n_labels=7,
-            fmt="%.3g",
+            fmt="%.5g",
             color=WALL_COLOUR,
             position_x=0.42,
             position_y=14 / self._height,

@@ -11,7 +11,8 @@ from matplotlib import colormaps
 from matplotlib.colors import ListedColormap
 from PIL import Image
 
-from analysis.folder import ANIMATION, MAPS
+from analysis.findings import head_count
+from analysis.folder import ANIMATION, MAPS, PEOPLE_MAP
 from analysis.map_view import OCCUPIED, MapView, Scale, density_scale
 from analysis.run import Frame, Run, open_run
 from geometry.shapes import Floats
@@ -33,14 +34,31 @@ def render_maps(run: Run) -> None:
     busy, last = run.frame(times[-1] / 6), run.frame(times[-1])
     travel_time = last.fields["travel_time"]
     travel = Scale("Travel time (s)", 3 * math.ceil(travel_time.max() / 3), _pale("Purples"))
+    parameters = run.summary["parameters"]
+    is_crush = parameters.get("casualties", "never") != "never"
+    people_scale = Scale("Speed (m/s)", top_speed, colormaps["viridis"])
+    if is_crush:
+        people_scale = Scale(
+            "Pressure (N/m)", 1.5 * parameters["casualty_pressure"], colormaps["coolwarm"]
+        )
 
     with MapView(run.plan, last) as view:
 
+        def title(time: float) -> str:
+            inside = np.interp(time, run.egress.time, run.egress.remaining)
+            return f"After {time:.4g} s: {head_count(inside)} inside"
+
         def crowd(frame: Frame, values: Floats, scale: Scale) -> np.ndarray:
-            inside = np.interp(frame.time, run.egress.time, run.egress.remaining)
             arrows = frame.fields["velocity"] * (_speed(frame) > 0)[:, None] / top_speed
-            title = f"After {frame.time:.4g} s: {inside:.0f} people inside"
-            return view.picture(title, values, scale, arrows=arrows)
+            return view.picture(title(frame.time), values, scale, arrows=arrows)
+
+        def still(time: float) -> np.ndarray:
+            if not run.has_people:
+                frame = run.frame(time)
+                return crowd(frame, frame.fields["density"], density)
+            people = run.people(time)
+            values = people.pressure if is_crush else np.linalg.norm(people.velocity, axis=1)
+            return view.picture_of_people(title(time), people, values, people_scale)
 
         pictures = (
             crowd(busy, busy.fields["density"], density),
@@ -51,13 +69,15 @@ def render_maps(run: Run) -> None:
         for name, picture in zip(MAPS, pictures, strict=True):
             Image.fromarray(picture).save(run.folder / name)
 
+        sample = Image.fromarray(still(busy.time))
+        if run.has_people:
+            sample.save(run.folder / PEOPLE_MAP)
+
         # One palette for the whole film keeps its colours from flickering.
-        palette = Image.fromarray(np.vstack([pictures[0], pictures[2]])).quantize(200)
+        palette = sample.quantize(255, Image.Quantize.MAXCOVERAGE)
         film = [
-            Image.fromarray(crowd(frame, frame.fields["density"], density)).quantize(
-                palette=palette, dither=Image.Dither.NONE
-            )
-            for frame in map(run.frame, film_times)
+            Image.fromarray(still(time)).quantize(palette=palette, dither=Image.Dither.NONE)
+            for time in film_times
         ]
     film[0].save(
         run.folder / ANIMATION,

@@ -9,7 +9,7 @@ from pathlib import Path
 import jinja2
 
 from analysis import findings
-from analysis.folder import ANIMATION, EGRESS_CURVE, MAPS, REPORT, write_whole
+from analysis.folder import ANIMATION, EGRESS_CURVE, MAPS, PEOPLE_MAP, REPORT, write_whole
 from analysis.run import Run
 from geometry.child_process import run_module
 
@@ -38,11 +38,12 @@ def write_report(run: Run) -> Path:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    paths = [run.folder / name for name in (EGRESS_CURVE, ANIMATION, *MAPS)]
+    paths = [run.folder / name for name in (EGRESS_CURVE, ANIMATION, PEOPLE_MAP, *MAPS)]
     page = templates.get_template("report.html").render(
         summary=run.summary,
         headline=findings.headline(run.summary),
         figures=findings.key_figures(run.summary),
+        exits=findings.exit_counts(run.summary),
         pictures={path.stem: _data_address(path) for path in paths if path.exists()},
     )
     write_whole(run.folder / REPORT, page)

@@ -2,6 +2,7 @@
 
 from matplotlib.figure import Figure
 
+from analysis.egress import NOBODY
 from analysis.run import Run
 
 _MOST_NAMED_EXITS = 10
@@ -17,9 +18,9 @@ def egress_curve(run: Run) -> Figure:
     for name, count in egress.exits.items():
         lines += axes.plot(egress.time, count, linewidth=1.5)
         labels.append(f"out through {name}")
-    if run.evacuation_time is not None:
-        lines.insert(1, axes.axvline(run.evacuation_time, color="grey", linestyle=":"))
-        labels.insert(1, f"empty at {run.evacuation_time:.1f} s")
+    if (end := egress.time_until(remaining=NOBODY)) is not None:
+        lines.insert(1, axes.axvline(end, color="grey", linestyle=":"))
+        labels.insert(1, f"empty at {end:.1f} s")
     shown = len(lines) if len(egress.exits) <= _MOST_NAMED_EXITS else len(lines) - len(egress.exits)
     legend = figure.legend(
         lines[:shown], labels[:shown], loc="outside upper center", ncols=3, frameon=False

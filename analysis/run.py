@@ -7,12 +7,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from analysis.folder import EGRESS, FORMAT_VERSION, PLAN, PROBES, SUMMARY
+from analysis.folder import EGRESS, FIELDS, FORMAT_VERSION, PEOPLE, PLAN, PROBES, SUMMARY
 from geometry.errors import InputError
 
 # A `Run` is sent to every MPI rank, idle ones too, so the heavy imports wait for their first use.
 if TYPE_CHECKING:
     from analysis.egress import Egress
+    from analysis.people import People
     from geometry.plan import FloorPlan
     from geometry.shapes import Floats, Indices
 
@@ -73,24 +74,35 @@ class Run:
     @property
     def frame_times(self) -> list[float]:
         """The times, in seconds, at which the fields were written."""
-        return [time for time, _ in self._frame_files]
+        from analysis.vtk_series import read_index
+
+        return [time for time, _ in read_index(self.folder / FIELDS)]
+
+    @property
+    def has_people(self) -> bool:
+        """Whether the model follows single people."""
+        return (self.folder / PEOPLE).exists()
 
     def frame(self, time: float) -> Frame:
         """The frame nearest to a time."""
-        import meshio
+        time, (points, corners, fields) = self._nearest(FIELDS, time)
+        return Frame(time=time, points=points, triangles=corners.reshape(-1, 3), fields=fields)
 
-        time, path = min(self._frame_files, key=lambda entry: abs(entry[0] - time))
-        mesh = meshio.vtu.read(path)
-        fields = {name: v[:, :2] if v.ndim == 2 else v for name, v in mesh.point_data.items()}
-        return Frame(
-            time=time, points=mesh.points[:, :2], triangles=mesh.cells[0].data, fields=fields
-        )
+    def people(self, time: float) -> "People":
+        """The people in the frame nearest to a time."""
+        from analysis.people import People
 
-    @cached_property
-    def _frame_files(self) -> list[tuple[float, Path]]:
-        from analysis.vtk_series import read_index
+        if not self.has_people:
+            raise InputError(f"{self.folder} is a continuum run, which has no single people.")
+        _, (position, _, fields) = self._nearest(PEOPLE, time)
+        fields |= {"position": position, "is_casualty": fields["is_casualty"] > 0}
+        return People(*(fields[name] for name in People._fields))
 
-        return read_index(self.folder)
+    def _nearest(self, index: str, time: float) -> tuple[float, tuple[Any, ...]]:
+        from analysis.vtk_series import read_frame, read_index
+
+        time, path = min(read_index(self.folder / index), key=lambda entry: abs(entry[0] - time))
+        return time, read_frame(path)
 
 
 def open_run(folder: str | Path) -> Run:

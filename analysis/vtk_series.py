@@ -1,6 +1,7 @@
 """Writes fields over time as VTK files, which ParaView opens through one `.pvd` index.
 
-meshio would compress the mesh again for every frame, which takes longer than solving for it.
+meshio would compress the mesh again for every frame, which takes longer than solving for it,
+and it cannot read a frame with no points.
 """
 
 import base64
@@ -11,53 +12,73 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from analysis.folder import FIELDS, FRAMES, write_whole
+from analysis.folder import FRAMES, write_whole
 from geometry.shapes import Floats, Indices
 
-_TRIANGLE = 5
+_CELL_TYPES = {1: 1, 3: 5}
+"""VTK's numbers for a vertex and a triangle, by the number of corners."""
+_HEADER_LETTERS = 24
 _TYPES = {"f8": "Float64", "f4": "Float32", "i4": "Int32", "u1": "UInt8"}
 
 
 class SeriesWriter:
-    """Adds frames on one mesh. The index lists only whole frames, whenever it is read."""
+    """Adds frames to an index, which lists only whole frames whenever it is read."""
 
-    def __init__(self, folder: Path, *, points: Floats, triangles: Indices) -> None:
-        self._folder = folder
+    def __init__(self, index: Path, *, prefix: str) -> None:
+        self._index, self._prefix = index, prefix
         self._entries: list[str] = []
-        self._counts = f'NumberOfPoints="{len(points)}" NumberOfCells="{len(triangles)}"'
-        self._mesh = (
-            f"<Points>{_array('points', points)}</Points>\n<Cells>"
-            + _array("connectivity", triangles.ravel().astype(np.int32))
-            + _array("offsets", 3 * np.arange(1, len(triangles) + 1, dtype=np.int32))
-            + _array("types", np.full(len(triangles), _TRIANGLE, np.uint8))
-            + "</Cells>"
-        )
-        (folder / FRAMES).mkdir(exist_ok=True)
+        (index.parent / FRAMES).mkdir(exist_ok=True)
 
-    def add(self, time: float, fields: Mapping[str, np.ndarray]) -> None:
-        """Write nodal fields, each with shape (nodes,) or (nodes, 2)."""
-        name = f"{FRAMES}/frame-{len(self._entries):05d}.vtu"
+    def add(self, time: float, mesh: str, fields: Mapping[str, np.ndarray]) -> None:
+        """Write fields, each with shape (points,) or (points, 2), on an `encoded_mesh`."""
+        name = f"{FRAMES}/{self._prefix}-{len(self._entries):05d}.vtu"
         arrays = "".join(_array(field, values) for field, values in fields.items())
-        (self._folder / name).write_text(
+        (self._index.parent / name).write_text(
             '<?xml version="1.0"?>\n<VTKFile type="UnstructuredGrid" version="0.1" '
             'byte_order="LittleEndian" compressor="vtkZLibDataCompressor">\n'
-            f"<UnstructuredGrid><Piece {self._counts}>\n{self._mesh}\n"
-            f'<PointData Scalars="density" Vectors="velocity">\n{arrays}</PointData>\n'
+            f"<UnstructuredGrid>{mesh}\n"
+            f'<PointData Scalars="{next(iter(fields))}" Vectors="velocity">\n{arrays}</PointData>\n'
             "</Piece></UnstructuredGrid>\n</VTKFile>\n"
         )
         self._entries.append(f'<DataSet timestep="{time!r}" part="0" file="{name}"/>\n')
         write_whole(
-            self._folder / FIELDS,
+            self._index,
             '<?xml version="1.0"?>\n<VTKFile type="Collection" version="0.1">\n<Collection>\n'
             + "".join(self._entries)
             + "</Collection>\n</VTKFile>\n",
         )
 
 
-def read_index(folder: Path) -> list[tuple[float, Path]]:
+def encoded_mesh(points: Floats, cells: Indices) -> str:
+    """The start of a VTK piece, for cells that are triangles or single points."""
+    count, corners = cells.shape
+    return (
+        f'<Piece NumberOfPoints="{len(points)}" NumberOfCells="{count}">\n'
+        f"<Points>{_array('points', points)}</Points>\n<Cells>"
+        + _array("connectivity", cells.ravel().astype(np.int32))
+        + _array("offsets", corners * np.arange(1, count + 1, dtype=np.int32))
+        + _array("types", np.full(count, _CELL_TYPES[corners], np.uint8))
+        + "</Cells>"
+    )
+
+
+def read_index(index: Path) -> list[tuple[float, Path]]:
     """The time and file of each frame."""
-    entries = ElementTree.parse(folder / FIELDS).iter("DataSet")
-    return [(float(entry.attrib["timestep"]), folder / entry.attrib["file"]) for entry in entries]
+    entries = [entry.attrib for entry in ElementTree.parse(index).iter("DataSet")]
+    return [(float(entry["timestep"]), index.parent / entry["file"]) for entry in entries]
+
+
+def read_frame(path: Path) -> tuple[Floats, Indices, dict[str, np.ndarray]]:
+    """The points, the corners of all cells in a row, and the fields."""
+    types = {name: code for code, name in _TYPES.items()}
+    arrays = {}
+    for element in ElementTree.parse(path).iter("DataArray"):
+        packed = base64.b64decode((element.text or "")[_HEADER_LETTERS:])
+        values = np.frombuffer(zlib.decompress(packed), types[element.attrib["type"]]).copy()
+        is_vector = "NumberOfComponents" in element.attrib
+        arrays[element.attrib["Name"]] = values.reshape(-1, 3)[:, :2] if is_vector else values
+    del arrays["offsets"], arrays["types"]
+    return arrays.pop("points"), arrays.pop("connectivity"), arrays
 
 
 def _array(name: str, values: np.ndarray) -> str:

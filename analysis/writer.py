@@ -3,15 +3,29 @@
 import json
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
-from analysis.folder import EGRESS, FORMAT_VERSION, PLAN, PROBES, SUMMARY, write_whole
+from analysis.folder import (
+    CENSUS_INTERVAL,
+    EGRESS,
+    FIELDS,
+    FORMAT_VERSION,
+    PEOPLE,
+    PLAN,
+    PROBES,
+    SUMMARY,
+    TRAJECTORIES,
+    write_whole,
+)
+from analysis.people import People
 from analysis.stored_plan import store_plan
 from analysis.tables import TableWriter
-from analysis.vtk_series import SeriesWriter
+from analysis.trajectories import TrajectoryWriter
+from analysis.vtk_series import SeriesWriter, encoded_mesh
 from geometry.mesh import FloorMesh
 from geometry.plan import FloorPlan
 from geometry.shapes import Floats
@@ -25,7 +39,9 @@ class RunWriter:
     def __init__(self, folder: Path, *, plan: FloorPlan, mesh: FloorMesh, probe_count: int) -> None:
         store_plan(folder / PLAN, plan)
         self._files = ExitStack()
-        self._series = SeriesWriter(folder, points=mesh.points, triangles=mesh.triangles)
+        self._folder, self._floor = folder, plan.walkable
+        self._mesh = encoded_mesh(mesh.points, mesh.triangles)
+        self._fields = SeriesWriter(folder / FIELDS, prefix="frame")
         self._egress = self._table(folder / EGRESS, ["remaining", *(e.name for e in plan.exits)])
         columns = [f"{name}_{n}" for n in range(1, probe_count + 1) for name in _PROBE_COLUMNS]
         self._probes = self._table(folder / PROBES, columns) if columns else None
@@ -47,7 +63,36 @@ class RunWriter:
     def add_frame(self, time: float, fields: Mapping[str, np.ndarray]) -> None:
         """Record nodal fields. Density keeps every digit, so that it sums to the head count."""
         precision = {name: np.float64 if name == "density" else np.float32 for name in fields}
-        self._series.add(time, {name: fields[name].astype(precision[name]) for name in fields})
+        self._fields.add(
+            time, self._mesh, {name: fields[name].astype(precision[name]) for name in fields}
+        )
+
+    def add_positions(self, time: float, people: People) -> None:
+        """Extend the trajectories."""
+        self._trajectories.add(time, people)
+
+    def add_people(self, time: float, people: People) -> None:
+        """Record a frame of the people, for ParaView and the pictures."""
+        fields = {
+            "speed": np.linalg.norm(people.velocity, axis=1),
+            "velocity": people.velocity,
+            "pressure": people.pressure,
+            "radius": people.radius,
+            "id": people.id.astype(np.int32),
+            "is_casualty": people.is_casualty.astype(np.uint8),
+        }
+        vertices = np.arange(len(people.id))[:, None]
+        self._people.add(time, encoded_mesh(people.position, vertices), fields)
+
+    @cached_property
+    def _people(self) -> SeriesWriter:
+        return SeriesWriter(self._folder / PEOPLE, prefix="people")
+
+    @cached_property
+    def _trajectories(self) -> TrajectoryWriter:
+        path, rate = self._folder / TRAJECTORIES, 1 / CENSUS_INTERVAL
+        writer = TrajectoryWriter(path, floor=self._floor, frames_per_second=rate)
+        return self._files.enter_context(closing(writer))
 
     def _table(self, path: Path, columns: Sequence[str]) -> TableWriter:
         return self._files.enter_context(closing(TableWriter(path, ["time_s", *columns])))

@@ -26,11 +26,11 @@ def median_seconds(*rivals: Callable[[], object], rounds: int) -> list[float]:
     return [statistics.median(samples[1:]) for samples in times]
 
 
-def run_process(command: Sequence[str]) -> Usage:
+def run_process(command: Sequence[str], *, status: int = 0) -> Usage:
     """Run a command to its end. The memory is the peak of its largest process."""
     started = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
+        _, ending, usage = os.wait4(process.pid, 0)
+    if os.waitstatus_to_exitcode(ending) != status:
         raise RuntimeError(f"{' '.join(command)} failed")
     return Usage(time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6)

@@ -44,11 +44,21 @@ class threaded[Function: Callable[..., Any]]:
         self._shared = _cached(function, parallel=True)
 
     def on(self, threads: int) -> Function:
-        """The kernel for this many threads. On one, it needs no thread pool."""
-        if threads == 1:
-            return cast(Function, self._alone)
-        numba.set_num_threads(min(threads, numba.config.NUMBA_NUM_THREADS))
-        return cast(Function, self._shared)
+        """The kernel for this many threads, whose calls must all pass the same types.
+
+        Working out the types of nested tuples takes numba as long as a step of a small crowd, so
+        it is done once.
+        """
+        dispatcher, compiled = self._alone if threads == 1 else self._shared, None
+
+        def call(*arguments: Any) -> Any:
+            nonlocal compiled
+            compiled = compiled or dispatcher.compile(tuple(map(numba.typeof, arguments)))
+            if threads > 1:
+                numba.set_num_threads(min(threads, numba.config.NUMBA_NUM_THREADS))
+            return compiled(*arguments)
+
+        return cast(Function, call)
 
 
 def _cached(function: Any, *, parallel: bool) -> Any:

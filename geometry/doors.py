@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 from shapely import LineString
 
-from geometry.shapes import SAME_POINT, Area, Floats, rings, segments, turning_angles
+from geometry.shapes import Area, Floats, rings, segments, turning_angles
 
 WIDEST_DOOR = 6.0
 """In metres. Beyond it, the crowd's own speed holds the flow near the guideline rate."""

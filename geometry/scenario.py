@@ -1,5 +1,6 @@
 """The scenario: a plan, and who is where on it."""
 
+import copy
 from dataclasses import dataclass
 
 import shapely
@@ -60,6 +61,12 @@ class Scenario:
     def density(self) -> float:
         """Persons/m² in the start area."""
         return float(self.people / self.start_area.area)
+
+    def with_whole_people(self) -> "Scenario":
+        """The same scenario, with its crowd rounded to the nearest person."""
+        whole = copy.copy(self)
+        vars(whole).update(people=float(round(self.people)))
+        return whole
 
     def require_fit(self, max_density: float) -> None:
         """Refuse a crowd that starts denser than `max_density`, in persons/m²."""

@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from numba.core import event
 
 from analysis.egress import NOBODY
-from analysis.findings import Summary, head_count, headline, key_figures
+from analysis.findings import Summary, exit_counts, head_count, headline, key_figures
+from solvers.jobs import Job
 from solvers.loop import Observer
 from solvers.simulation import Census, Site
 from solvers.team import Team
@@ -16,26 +17,23 @@ from solvers.team import Team
 _BAR_LENGTH = 30
 
 
-def announce(site: Site, summary: Summary, *, ranks: int, team: Team) -> None:
+def announce(site: Site, summary: Summary, *, job: Job, team: Team) -> None:
     """Say what is about to run."""
     plan = site.scenario.plan
     exits = f"{len(plan.exits)} exit" + "s" * (len(plan.exits) > 1)
     doors = f", {len(plan.doors)} inner door" + "s" * (len(plan.doors) > 1) if plan.doors else ""
     print(f"{plan.name}: {plan.area:.1f} m², {exits}{doors}, {head_count(summary['people'])}")
-    print(
-        f"{summary['model']} model, {summary['preset']} preset, "
-        f"{len(site.mesh.points):,} nodes {site.mesh.size:g} m apart"
-    )
-    if ranks < team.size:
-        reason = "each needs a core" if ranks == team.with_own_core else "the mesh is small"
-        print(f"Using {ranks} of {team.size} ranks, as {reason}. --all-ranks overrides that.")
+    print(f"{summary['model']} model, {summary['preset']} preset, {job.description}")
+    if job.ranks < team.size:
+        reason = "each needs a core" if job.ranks == team.with_own_core else job.why_few_ranks
+        print(f"Using {job.ranks} of {team.size} ranks, as {reason}.")
 
 
 def closing_summary(summary: Summary) -> str:
     """The results, for a person to read."""
     rows = key_figures(summary) + [
-        (name, f"{head_count(exit['people'])} through {exit['width_m']:.2f} m")
-        for name, exit in summary["exits"].items()
+        (name, f"{head_count(people)} through {width:.2f} m")
+        for name, width, people in exit_counts(summary)
     ]
     width = max(len(label) for label, _ in rows)
     table = [f"  {label:<{width}}  {text}" for label, text in rows]

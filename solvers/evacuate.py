@@ -51,6 +51,9 @@ def _parser() -> Parser:
     add("--preset", choices=PRESET_NOTICES, default="design", help="(default: design)")
     add("--set", action="append", default=[], type=_change, metavar="NAME=VALUE", help="repeatable")
     add("--max-time", type=float, metavar="T", help="give up after T simulated seconds")
+    add("--seed", type=int, default=0, metavar="S", help="for the agent models (default: 0)")
+    add("--runs", type=int, default=1, metavar="K", help="run an agent model with K seeds")
+    add("--threads", type=int, metavar="N", help="for the agent models (default: the free cores)")
     add("--all-ranks", action="store_true", help="use every MPI rank, even where that is slower")
 
     add = parser.add_argument_group("output").add_argument
@@ -79,6 +82,9 @@ def _evacuate(flags: argparse.Namespace) -> Status:
         parameters=dict(flags.set),
         mesh_size=flags.mesh_size,
         max_time=flags.max_time,
+        seed=flags.seed,
+        runs=flags.runs,
+        threads=flags.threads,
         probes=flags.probe,
         frame_interval=flags.frame_interval,
         out=flags.out,

@@ -2,26 +2,21 @@
 
 from collections.abc import Mapping
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from geometry.errors import InputError
-
-if TYPE_CHECKING:
-    from mpi4py import MPI
-
-    from solvers.simulation import Simulation, Site
 
 
 class Model(NamedTuple):
     """Where a model lives. It loads only when it is used.
 
     Attributes:
-        package: has `parameters.PRESETS` and `simulation.start`.
-        nodes_per_rank: the fewest mesh nodes that repay a rank's start-up and messages.
+        package: has `parameters.PRESETS`. An agent model adds `crowd.prepare` and `crowd.start`.
+        has_agents: such a model is random, and one rank computes a whole run of it.
     """
 
     package: str
-    nodes_per_rank: int
+    has_agents: bool
 
     def parameters(self, preset: str, changes: Mapping[str, object]) -> Any:
         """The preset's parameters, with the user's changes."""
@@ -29,23 +24,26 @@ class Model(NamedTuple):
             raise InputError(f'There is no preset "{preset}". Use {", ".join(PRESET_NOTICES)}.')
         return import_module(f"{self.package}.parameters").PRESETS[preset].changed(changes)
 
-    def start(self, comm: "MPI.Intracomm", parameters: Any, site: "Site | None") -> "Simulation":
-        """Set the crowd at its start. Collective."""
-        return import_module(f"{self.package}.simulation").start(comm, parameters, site)
+    @property
+    def crowd(self) -> Any:
+        """The module through which an agent model runs."""
+        return import_module(f"{self.package}.crowd")
 
 
-MODELS = {"continuum": Model("solvers.continuum", nodes_per_rank=4000)}
+MODELS = {
+    "continuum": Model("solvers.continuum", has_agents=False),
+    "social-force": Model("agents.social_force", has_agents=True),
+    "grid": Model("agents.grid", has_agents=True),
+}
 
 PRESET_NOTICES = {
     "design": (),
     "lab": (
-        "The lab preset is not calibrated, and its exits pass more than real crowds manage. Size "
-        "exits with the design preset.",
+        "The lab preset is not calibrated, and its exits may pass more than real crowds manage. "
+        "Size exits with the design preset.",
     ),
-    "panic": (
-        "Densities and pressures under the panic preset are not checked against real crowds.",
-    ),
-    "paper": ("The paper preset reaches speeds and densities that no real crowd does.",),
+    "panic": ("Densities, pressures and casualties under the panic preset are not validated.",),
+    "paper": ("The paper preset reproduces a study, and does not predict real crowds.",),
 }
 
 

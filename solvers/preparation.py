@@ -12,11 +12,17 @@ from geometry.routes import find_routes
 from geometry.scenario import Scenario
 from geometry.shapes import SAME_POINT, extent
 from geometry.wording import place
+from solvers.models import MODELS, Model
 from solvers.simulation import Point, Site
 
 
 def prepare_site(
-    scenario: Scenario, parameters: Any, *, mesh_size: float | None, probes: Sequence[Point]
+    scenario: Scenario,
+    parameters: Any,
+    *,
+    model: Model = MODELS["continuum"],
+    mesh_size: float | None = None,
+    probes: Sequence[Point] = (),
 ) -> Site:
     """Mesh the floor and find the routes."""
     plan = scenario.plan
@@ -34,4 +40,8 @@ def prepare_site(
                 f"{extent(plan.walkable)}. Move it there, clear of obstacles."
             )
     mesh = mesh_plan(plan, size=mesh_size)
-    return Site(scenario, mesh, find_routes(plan, mesh), np.array(probes, float).reshape(-1, 2))
+    routes, layout = find_routes(plan, mesh), None
+    if model.has_agents:
+        scenario = scenario.with_whole_people()
+        layout = model.crowd.prepare(parameters, scenario, mesh, routes)
+    return Site(scenario, mesh, routes, np.array(probes, float).reshape(-1, 2), layout)

@@ -5,10 +5,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from analysis.folder import CENSUS_INTERVAL
 from solvers.simulation import Site
-
-CENSUS_INTERVAL = 0.25
-"""Seconds between head counts."""
 
 _FEWEST_FRAMES = 60
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple, Protocol
 
+from analysis.people import People
 from geometry.mesh import FloorMesh
 from geometry.routes import Routes
 from geometry.scenario import Scenario
@@ -12,13 +13,15 @@ type Point = tuple[float, float]
 
 
 class Site(NamedTuple):
-    """A scenario made ready to run. Under MPI, only rank 0 holds it."""
+    """A scenario made ready to run. Of ranks that share a run, only rank 0 holds it."""
 
     scenario: Scenario
     mesh: FloorMesh
     routes: Routes
     probes: Floats
     """Points with shape (n, 2)."""
+    layout: Any = None
+    """What an agent model has prepared for all its runs."""
 
 
 class Census(NamedTuple):
@@ -49,6 +52,9 @@ class Simulation(Protocol):
 
     def fields(self) -> Mapping[str, Floats] | None:
         """On rank 0, the fields at the nodes of the site's mesh."""
+
+    def people(self) -> People | None:
+        """The single people, if the model has them."""
 
     def trouble_spot(self) -> Point:
         """Where the model diverged, or else where the crowd is densest."""

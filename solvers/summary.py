@@ -2,14 +2,19 @@
 
 import platform
 import sys
-from collections.abc import Mapping
+from collections.abc import Sequence
 from importlib import metadata
 from typing import Any
 
-from analysis.egress import NOBODY, Egress
+import numpy as np
+
+from analysis.findings import Outcome
+from analysis.statistics import describe_sample
 from geometry.parameters import Parameters
+from solvers.recording import Figures
 from solvers.simulation import Site
 
+_NOT_AVERAGED = ("outcome", "trouble_at", "peak_density_at", "peak_density_time_s", "seed")
 _LIBRARIES = ("dolfinx", "petsc4py", "mpi4py", "gmsh", "numba", "numpy", "shapely")
 
 
@@ -28,25 +33,35 @@ def describe_input(site: Site, parameters: Parameters) -> dict[str, Any]:
     }
 
 
-def describe_result(site: Site, egress: Egress, figures: Mapping[str, Any]) -> dict[str, Any]:
-    """The entries that the run has produced."""
-    people = site.scenario.people
-    exits = {
-        exit.name: {"width_m": exit.width, "people": float(egress.exits[exit.name][-1])}
-        for exit in site.scenario.plan.exits
-    }
-    return {
-        "evacuation_time_s": egress.time_until(remaining=NOBODY),
-        "t50_s": egress.time_until(remaining=0.5 * people),
-        # A handful of people is out, by the rule above, before a tenth of them is left.
-        "t90_s": egress.time_until(remaining=max(0.1 * people, NOBODY)),
-        "simulated_time_s": float(egress.time[-1]),
-        "evacuated": sum(exit["people"] for exit in exits.values()),
-        "remaining": float(egress.remaining[-1]),
-        "exits": exits,
-        **figures,
+def describe_result(site: Site, runs: Sequence[Figures]) -> dict[str, Any]:
+    """The entries that the runs have produced: those of the one run, or an ensemble's means."""
+    described = [_with_exits(site, run) for run in runs]
+    if len(runs) == 1:
+        return described[0] | {"versions": _versions()}
+    worst = next((run for run in runs if run["outcome"] != Outcome.EMPTY), runs[0])
+    densest = max(runs, key=lambda run: run["peak_density"])
+    means = {key: _mean([run[key] for run in runs]) for key in runs[0] if key not in _NOT_AVERAGED}
+    times = [run["evacuation_time_s"] for run in runs]
+    return _with_exits(site, means) | {
+        **{key: worst[key] for key in ("outcome", "trouble_at")},
+        **{key: densest[key] for key in ("peak_density_at", "peak_density_time_s")},
+        "seed": runs[0]["seed"],
+        "ensemble": {"size": len(runs), "emptied": len(times) - times.count(None)}
+        | ({} if None in times else describe_sample(times)),
+        "runs": described,
         "versions": _versions(),
     }
+
+
+def _with_exits(site: Site, figures: Figures) -> dict[str, Any]:
+    counts = zip(site.scenario.plan.exits, figures["exit_people"], strict=True)
+    exits = {exit.name: {"width_m": exit.width, "people": people} for exit, people in counts}
+    return {key: value for key, value in figures.items() if key != "exit_people"} | {"exits": exits}
+
+
+def _mean(values: list[Any]) -> Any:
+    """None if any run lacks the figure: a mean of the luckier runs would mislead."""
+    return None if None in values else np.mean(values, axis=0).tolist()
 
 
 def _versions() -> dict[str, str]:

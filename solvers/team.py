@@ -38,6 +38,7 @@ class Team:
     Attributes:
         size: how many there are.
         with_own_core: how many can work at once.
+        cores: how many cores rank 0 may use.
     """
 
     def __init__(self, comm: MPI.Intracomm) -> None:
@@ -47,7 +48,7 @@ class Team:
         cores = {host: set().union(*(c for h, c in seats if h == host)) for host in set(hosts)}
         shares = [hosts[:rank].count(host) >= len(cores[host]) for rank, host in enumerate(hosts)]
         self._best_first = sorted(range(comm.size), key=shares.__getitem__)
-        self.size = comm.size
+        self.size, self.cores = comm.size, len(seats[0][1])
         self.with_own_core = shares.count(False)
 
     def run[Result](self, work: Callable[..., Result], *, ranks: int, **leader_only: Any) -> Result:

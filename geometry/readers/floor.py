@@ -66,8 +66,8 @@ def _walls_from_lines(drawing: Drawing, floor: Area) -> tuple[Area, list[str]]:
     )
     if ignored:
         notices.append(
-            f"Lines cross the floor, as at {whereabouts(shapely.line_merge(ignored[0]))}, and people "
-            'walk over them. If they are solid, put them in a Physical Curve named "wall".'
+            f"Lines cross the floor, as at {whereabouts(shapely.line_merge(ignored[0]))}, and "
+            'people walk over them. If they are solid, put them in a group named "wall".'
         )
     lines = shapely.line_merge(shapely.union_all(walls))
     return lines.buffer(_THIN_WALL / 2, cap_style="flat", join_style="mitre"), notices

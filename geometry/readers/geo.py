@@ -29,7 +29,7 @@ def read_geo(path: Path) -> Drawing:
 
 
 def read_with_gmsh(path: Path, copy: Callable[[Path, Path], dict[str, Path]]) -> Drawing:
-    """Open what `copy` puts into a scratch folder. It returns the originals as `copy_script` does."""
+    """Open what `copy` puts into a scratch folder. It works as `copy_script` does."""
     with tempfile.TemporaryDirectory(prefix="crowdfem-") as scratch:
         folder = Path(scratch)
         originals = copy(path, folder)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from geometry.compiled import inlined, kernel
-from geometry.fast_math import unsigned, set_vector, vector_at
+from geometry.fast_math import set_vector, unsigned, vector_at
 from geometry.shapes import Floats
 from solvers.continuum.coefficients import Coefficients
 from solvers.continuum.fluxes import Crowd, Flux, at_face, hll

@@ -83,6 +83,9 @@ class ContinuumSimulation:
             "peak_density": whole[:, STATE_ROWS],
         }
 
+    def people(self) -> None:
+        """A fluid has none."""
+
     def trouble_spot(self) -> Point:
         """Where the steps failed, or else where the crowd is densest."""
         distress = self._stepper.distress
@@ -112,9 +115,6 @@ class ContinuumSimulation:
         """Local numbers for the nodes of an interpolation, with no weight on other ranks' nodes."""
         is_same = nodes[..., None] == self._domain.original
         return is_same.argmax(axis=-1), weights * is_same.any(axis=-1)
-
-
-start = ContinuumSimulation
 
 
 def _nodal_data(site: Site) -> Floats:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from geometry.compiled import inlined, kernel
-from geometry.fast_math import dot, greater, lesser, scaled, unsigned, set_vector, vector_at
+from geometry.fast_math import dot, greater, lesser, scaled, set_vector, unsigned, vector_at
 from geometry.shapes import Floats
 from solvers.continuum.coefficients import Coefficients
 from solvers.continuum.equations import acceleration, pressure, propulsion_change, sound_speed

@@ -1,0 +1,3 @@
+"""People who hop between the cells of a grid. Start reading at `moves.py`."""
+
+__all__: list[str] = []

@@ -1,0 +1,58 @@
+"""The parameters of the grid model, and its presets."""
+
+from typing import Literal
+
+from geometry.capacity import CapacityParameters
+from geometry.parameters import parameter
+
+
+class GridParameters(CapacityParameters):
+    """The defaults are the `design` preset."""
+
+    exit_law: Literal["capacity", "free", "instant"] = parameter(
+        "capacity", "", "flow at exits and doors"
+    )
+    free_speed: float = parameter(1.34, "V0", "speed on open floor, m/s", gt=0, le=20)
+    cell_size: float = parameter(0.4, "", "side of the cell that a person fills, m", ge=0.2, le=1)
+    potential: Literal["walking", "euclidean", "manhattan", "chebyshev"] = parameter(
+        "walking", "", "how the distance to the exits is measured"
+    )
+    potential_power: float = parameter(1.0, "", "exponent of that distance", gt=0, le=2)
+    smoothing: float = parameter(0.0, "sigma", "Gaussian blur of the potential, cells", ge=0, le=20)
+    stress: float = parameter(0.5, "beta", "1 − α: how little crowding deters", ge=0, le=1)
+    time_gap: float = parameter(0.4, "", "time that a cell stays free after use, s", ge=0, le=10)
+    sidestep: bool = parameter(True, "", "take the next best cell if the best is taken")
+    even_pace: bool = parameter(True, "", "a diagonal move takes √2 steps")
+
+    @property
+    def max_density(self) -> float:
+        """Persons/m² with every cell taken."""
+        return 1 / self.cell_size**2
+
+    @property
+    def step_time(self) -> float:
+        """The seconds that one step stands for."""
+        return self.cell_size / self.free_speed
+
+    def opening_rate(self, width: float) -> float:
+        """The most persons/s through an opening: a lane for each cell size of its drawn width."""
+        if self.exit_law == "instant":
+            return float("inf")
+        lanes = width / self.cell_size
+        return min(self.capacity(width), lanes / (self.step_time + self.time_gap))
+
+
+PRESETS = {
+    "design": GridParameters(),
+    "lab": GridParameters(exit_law="free", time_gap=0.9),
+    "panic": GridParameters(stress=1.0, free_speed=1.5),
+    "paper": GridParameters(
+        exit_law="instant",
+        potential="euclidean",
+        potential_power=0.5,
+        smoothing=1.0,
+        time_gap=0.0,
+        sidestep=False,
+        even_pace=False,
+    ),
+}

@@ -1,0 +1,103 @@
+"""The data that the kernels work on. Complex numbers serve as plane vectors."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from agents.social_force.parameters import SocialForceParameters
+from geometry.compiled import inlined
+
+type Person = Any
+"""One record of `PERSON`."""
+
+WALKING, FALLEN, GONE = 0, 1, 2
+NO_OPENING = -1
+
+FAR_AWAY = 1e9
+"""An x from which someone who has left or vanished is felt by nobody."""
+
+BLOCK = 4096
+"""The people that one thread takes at a time. Fixed, so that sums do not depend on the threads."""
+
+PERSON = np.dtype(
+    [
+        ("position", complex),
+        ("velocity", complex),
+        ("desired", complex),  # velocity
+        ("anchor", complex),  # the position when the neighbours were listed
+        ("per_mass", float),
+        ("overlap", float),  # summed over all contacts
+        ("clearance", float),  # of the anchor from walls and openings, or less
+        ("state", np.int32),
+        ("waiting_at", np.int32),  # the opening that has just held the person back
+        ("radius", float),
+        ("speed", float),
+        ("strain", float),  # the pressure, averaged over the injury time
+        ("way", float),  # metres to the exit
+        ("id", np.int32),
+        ("cell", np.int32),  # of the mesh
+        ("admitted_to", np.int32),  # the door that the person may pass
+    ],
+    align=True,
+)
+
+PAIR = np.dtype(
+    [
+        ("member", np.uint32),  # of the block that lists the pair
+        ("other", np.uint32),
+        ("receiver", np.uint32),  # `other`, or a spare index if another block looks after it
+        ("may_be_parted", np.uint32),  # by a wall
+        ("radii", float),
+        ("member_heeds", float),
+        ("other_heeds", float),
+    ]
+)
+
+CLOCK = np.dtype(
+    [
+        ("time", float),
+        ("next_look", float),
+        ("are_weights_stale", np.int64),
+        ("steps", np.int64),
+        ("person_steps", np.int64),
+        ("walking", np.int64),
+    ]
+)
+
+
+@inlined
+def out_of_reach(person: Person) -> complex:
+    """A place far from the floor, and from everyone else who is there."""
+    return complex(FAR_AWAY, 100.0 * person.id)
+
+
+class Coefficients(NamedTuple):
+    """See `SocialForceParameters` for the meanings."""
+
+    relaxation_time: float
+    repulsion: float
+    repulsion_range: float
+    rear_weight: float
+    lead_range: float
+    body_stiffness: float
+    sliding_friction: float
+    noise: float
+    casualty_pressure: float
+    injury_time: float
+    time_step: float
+    least_mass: float
+    reach: float
+    """The gap beyond which bodies do not feel each other."""
+    do_casualties_vanish: bool
+
+
+def coefficients_of(parameters: SocialForceParameters) -> Coefficients:
+    """Flatten the parameters."""
+    values: dict[str, Any] = parameters.model_dump() | {
+        "least_mass": parameters.mass - parameters.mass_spread,
+        "reach": 5 * parameters.repulsion_range,
+        "do_casualties_vanish": parameters.casualties == "vanish",
+    }
+    if parameters.casualties == "never":
+        values["casualty_pressure"] = np.inf
+    return Coefficients(*(values[name] for name in Coefficients._fields))

@@ -1,0 +1,206 @@
+"""The time loop: feel the forces, choose a step, move, and let people through the openings."""
+
+import math
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from agents.gates import admit, refill
+from agents.social_force.barriers import Barriers
+from agents.social_force.forces import drive, noise_kick, pressure, stable_step
+from agents.social_force.neighbours import SKIN, Listing, block_members
+from agents.social_force.pairs import feel_people, weigh_pairs
+from agents.social_force.records import (
+    FALLEN,
+    GONE,
+    NO_OPENING,
+    WALKING,
+    Coefficients,
+    Person,
+    out_of_reach,
+)
+from agents.social_force.steering import LOOK_INTERVAL, Guide, look
+from agents.social_force.walls import MARGIN, stride, wall_force
+from geometry.compiled import helper, inlined, threaded
+from geometry.fast_math import dot, greater, scaled, unsigned
+
+# What each block reports after a phase.
+_OVERLAP, _SPEED_SQUARED, _DRIFT_SQUARED, _EVENTS, _REPORTS = 0, 1, 2, 3, 4
+
+
+class World(NamedTuple):
+    """What stays the same through a run."""
+
+    barriers: Barriers
+    guide: Guide
+    model: Coefficients
+    noise_key: int
+
+
+@threaded
+def walk(
+    people: np.ndarray,
+    listing: Listing,
+    world: World,
+    gates: np.ndarray,
+    clocks: np.ndarray,
+    until: float,
+) -> bool:
+    """Take semi-implicit Euler steps up to `until`. Returns True early once the pairs are stale."""
+    blocks = len(listing.counts)
+    reports = np.zeros((blocks, _REPORTS))
+    while clocks[0].time < until and clocks[0].walking > 0:
+        reweigh = clocks[0].are_weights_stale > 0
+        for block in numba.prange(blocks):
+            feel(people, listing, world, block, reweigh, reports)
+        dt, is_looking = _tick(reports, world.model, clocks[0], until)
+        step = clocks[0].steps
+        for block in numba.prange(blocks):
+            _move(people, listing, world, block, dt, is_looking, step, reports)
+        if _settle(people, listing, world, gates, clocks[0], dt, reports):
+            return True
+    clocks[0].time = until
+    return False
+
+
+@helper
+def feel(
+    people: np.ndarray,
+    listing: Listing,
+    world: World,
+    block: int,
+    reweigh: bool,
+    reports: np.ndarray,
+) -> None:
+    """Set the force on everyone in a block, and their overlap."""
+    barriers, model, members = world.barriers, world.model, block_members(people, block)
+    pairs, forces = listing.pairs[block][: listing.counts[block]], listing.forces
+    if reweigh:
+        weigh_pairs(people, pairs, model)
+    for index in members:
+        forces[unsigned(index)], people[unsigned(index)].overlap = 0j, 0.0
+    feel_people(people, pairs, listing, barriers, model)
+    overlap = speed_squared = 0.0
+    for index in members:
+        person = people[unsigned(index)]
+        if person.state == WALKING:
+            if person.clearance < person.radius + model.reach + SKIN / 2:
+                forces[unsigned(index)] += wall_force(person, barriers, model)
+            overlap = greater(overlap, person.overlap)
+            speed_squared = greater(speed_squared, dot(person.velocity, person.velocity))
+    reports[block, _OVERLAP], reports[block, _SPEED_SQUARED] = overlap, speed_squared
+
+
+@helper
+def _tick(
+    reports: np.ndarray, model: Coefficients, clock: Person, until: float
+) -> tuple[float, bool]:
+    """Move the clock on by a stable step. Returns it, and whether people now look at the route."""
+    speed = math.sqrt(_largest(reports, _SPEED_SQUARED))
+    longest, left = stable_step(_largest(reports, _OVERLAP), speed, model), until - clock.time
+    dt = left / max(math.ceil(left / longest - 1e-6), 1)
+    clock.time = until if dt == left else clock.time + dt
+    clock.steps += 1
+    clock.person_steps += clock.walking
+    is_looking = clock.time >= clock.next_look
+    clock.next_look += LOOK_INTERVAL * is_looking
+    clock.are_weights_stale = is_looking
+    return dt, is_looking
+
+
+@helper
+def _move(
+    people: np.ndarray,
+    listing: Listing,
+    world: World,
+    block: int,
+    dt: float,
+    is_looking: bool,
+    step: int,
+    reports: np.ndarray,
+) -> None:
+    barriers, guide, model, noise_key = world
+    drift_squared, events = 0.0, 0
+    for index in block_members(people, block):
+        person = people[unsigned(index)]
+        if person.state != WALKING:
+            continue
+        acceleration = scaled(person.per_mass, listing.forces[unsigned(index)])
+        person.velocity += scaled(dt, acceleration + drive(person.desired, person.velocity, model))
+        if model.noise > 0:
+            draw = _normal_pair(noise_key, person.id, step)
+            person.velocity += scaled(noise_kick(person.speed, dt, model), draw)
+        move = scaled(dt, person.velocity)
+        if person.clearance < SKIN / 2 + 2 * MARGIN or dot(move, move) > MARGIN**2:
+            stride(person, move, barriers)
+        else:
+            person.position += move
+        listing.places[unsigned(index)] = person.position
+        if is_looking:
+            look(person, guide)
+        drift = person.position - person.anchor
+        drift_squared = greater(drift_squared, dot(drift, drift))
+        if model.casualty_pressure < math.inf:
+            excess = pressure(person.overlap, person.radius, model) - person.strain
+            person.strain += excess * dt / max(model.injury_time, dt)
+            events += person.strain > model.casualty_pressure
+        events += person.waiting_at != NO_OPENING
+    reports[block, _DRIFT_SQUARED], reports[block, _EVENTS] = drift_squared, events
+
+
+@helper
+def _settle(
+    people: np.ndarray,
+    listing: Listing,
+    world: World,
+    gates: np.ndarray,
+    clock: Person,
+    dt: float,
+    reports: np.ndarray,
+) -> bool:
+    """Deal, on one thread, with those who fall or wait. Returns whether the pairs are stale."""
+    refill(gates, dt)
+    for block in range(len(reports)):
+        if reports[block, _EVENTS] == 0:
+            continue
+        for index in block_members(people, block):
+            person = people[unsigned(index)]
+            opening, person.waiting_at = person.waiting_at, NO_OPENING
+            if person.state == WALKING and person.strain > world.model.casualty_pressure:
+                person.state, person.velocity = FALLEN, 0j
+                if world.model.do_casualties_vanish:
+                    listing.places[index] = out_of_reach(person)
+                clock.walking -= 1
+            elif opening != NO_OPENING and admit(gates, opening):
+                person.admitted_to = opening
+                if opening < world.barriers.exit_count:
+                    person.state, listing.places[index] = GONE, out_of_reach(person)
+                    clock.walking -= 1
+    return _largest(reports, _DRIFT_SQUARED) > (SKIN / 2) ** 2
+
+
+@inlined
+def _largest(reports: np.ndarray, column: int) -> float:
+    largest = 0.0
+    for block in range(len(reports)):
+        largest = greater(largest, reports[block, column])
+    return largest
+
+
+@inlined
+def _normal_pair(key: int, person: int, step: int) -> complex:
+    """Two standard normal numbers that depend on nothing but the arguments, and so on no thread."""
+    bits = _mixed(_mixed(np.uint64(key) + np.uint64(step)) + np.uint64(person))
+    size = math.sqrt(-2 * math.log((float(bits >> np.uint64(32)) + 0.5) / 2**32))
+    angle = 2 * math.pi * float(bits & np.uint64(2**32 - 1)) / 2**32
+    return complex(size * math.cos(angle), size * math.sin(angle))
+
+
+@inlined
+def _mixed(bits: np.uint64) -> np.uint64:
+    """SplitMix64, by Steele, Lea and Flood (2014)."""
+    bits = bits * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))

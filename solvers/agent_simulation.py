@@ -1,0 +1,72 @@
+"""Presents a crowd of agents to the run loop as it would a continuum."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from agents.crowd import Crowd
+from analysis.crowd_fields import FieldMaker
+from analysis.people import People
+from geometry.interpolation import locate
+from geometry.shapes import Floats
+from solvers.simulation import Census, Point, Site
+
+
+class AgentSimulation:
+    """Implements `solvers.simulation.Simulation`, on one rank."""
+
+    def __init__(self, crowd: Crowd, site: Site, field_maker: FieldMaker) -> None:
+        self._crowd, self._site, self._field_maker = crowd, site, field_maker
+        self._probes = locate(site.mesh, site.probes) if len(site.probes) else None
+        self._peak, self._peak_time = np.zeros((2, len(site.mesh.points)))
+        self._travel_time = site.routes.distance / site.layout.parameters.free_speed
+
+    def advance(self, until: float) -> None:
+        """Go on to this time."""
+        self._crowd.advance(until)
+
+    def census(self) -> Census:
+        """Count the crowd. Casualties neither remain nor are out."""
+        crowd, probes = self._crowd, np.empty((0, 3))
+        evacuated = crowd.evacuated
+        remaining = float(self._site.scenario.people - evacuated.sum() - crowd.casualties)
+        if self._probes is not None:
+            nodes, weights = self._probes
+            fields = self._field_maker.fields(crowd.people())
+            shares = weights * fields["density"][nodes]
+            density = shares.sum(axis=1, keepdims=True)
+            flux = (shares[..., None] * fields["velocity"][nodes]).sum(axis=1)
+            probes = np.hstack([density, flux / np.where(density > 0, density, np.inf)])
+        return Census(crowd.time, remaining, evacuated, crowd.way_left(), probes)
+
+    def people(self) -> People:
+        """Everyone on the floor."""
+        return self._crowd.people()
+
+    def fields(self) -> Mapping[str, Floats]:
+        """The people, spread over the mesh. Each call is a sample for the peak density."""
+        fields = self._field_maker.fields(self._crowd.people())
+        self._peak_time[fields["density"] > self._peak] = self._crowd.time
+        np.maximum(self._peak, fields["density"], out=self._peak)
+        return fields | {"travel_time": self._travel_time, "peak_density": self._peak}
+
+    def trouble_spot(self) -> Point:
+        """The place of the person who has the most others close by."""
+        people = self._crowd.people()
+        nodes, _ = locate(self._site.mesh, people.position)
+        density = self._field_maker.fields(people)["density"][nodes].mean(axis=1)
+        x, y = people.position[np.where(people.is_casualty, -1, density).argmax()].tolist()
+        return x, y
+
+    def figures(self) -> dict[str, Any]:
+        """The model's own entries in the summary."""
+        node = self._peak.argmax()
+        return {
+            "peak_density": float(self._peak[node]),
+            "peak_density_at": self._site.mesh.points[node].tolist(),
+            "peak_density_time_s": float(self._peak_time[node]),
+            "casualties": self._crowd.casualties,
+            "steps": self._crowd.steps,
+            "person_steps": self._crowd.person_steps,
+        }
