@@ -18,7 +18,7 @@ from solvers.models import MODELS
 from solvers.preparation import prepare_site
 
 _SECONDS = 10.0
-_ROUNDS = 5
+_ROUNDS = 3
 
 
 def square_room(people: int) -> Room:
@@ -80,7 +80,17 @@ def _medians(rounds: list[tuple[float, ...]]) -> list[float]:
 
 def _main(scratch: Path) -> None:
     square_room(100_000).write(scratch / "large.geo")
-    flags = "--model social-force --people 100000 --max-time 2 --no-pictures --quiet --out".split()
+    flags = [
+        "--model",
+        "social-force",
+        "--people",
+        "100000",
+        "--max-time",
+        "2",
+        "--no-pictures",
+        "--quiet",
+        "--out",
+    ]
     command = [sys.executable, "-m", "solvers.evacuate", str(scratch / "large.geo"), *flags]
     # A child's peak starts from its parent's size, so this comes while that is small.
     usage = run_process([*command, str(scratch / "run")], status=3)

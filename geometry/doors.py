@@ -1,8 +1,4 @@
-"""Finds the doors inside a floor: the places where it narrows between two walls.
-
-A door is a chord from a projecting corner to the nearest wall opposite, such that the circle on
-that chord touches no other wall, and the floor widens on at least one side.
-"""
+"""Finds the doors inside a floor: its waists beside which it widens, on at least one side."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +8,8 @@ import numpy as np
 import shapely
 from shapely import LineString
 
-from geometry.shapes import Area, Floats, rings, segments, turning_angles
+from geometry.shapes import Area, Floats, rings
+from geometry.waists import Waists
 
 WIDEST_DOOR = 6.0
 """In metres. Beyond it, the crowd's own speed holds the flow near the guideline rate."""
@@ -51,15 +48,10 @@ def find_doors(
     floor: Area, walls: shapely.Geometry, exits: Sequence[LineString]
 ) -> tuple[Door, ...]:
     """The doors of a floor, narrowest first."""
-    outlines = rings(floor)
-    wall_tree = shapely.STRtree(shapely.linestrings(segments(walls)))
-    corners = shapely.points(np.concatenate([_projecting_corners(ring) for ring in outlines]))
-    corner, wall = wall_tree.query(corners, "dwithin", distance=WIDEST_DOOR)
-    chords = shapely.shortest_line(corners[corner], wall_tree.geometries[wall])
-    chords = _narrowings(chords[shapely.length(chords) > 0.01], floor, wall_tree)
-
+    waists = Waists(floor, walls)
+    chords = _in_barriers(_widening(waists.up_to(WIDEST_DOOR), waists), rings(floor))
     doors: list[LineString] = []
-    for chord in sorted(_in_barriers(chords, outlines), key=lambda c: round(c.length, 4)):
+    for chord in sorted(chords, key=lambda c: round(c.length, 4)):
         # A thick wall gives a chord on each face, and an exit in a recess one at its mouth.
         rivals = np.array([*doors, *exits])
         alike = shapely.hausdorff_distance(chord, rivals) < 0.75 * chord.length
@@ -68,31 +60,20 @@ def find_doors(
     return tuple(map(Door, doors))
 
 
-def _projecting_corners(ring: shapely.LinearRing) -> Floats:
-    corners = shapely.get_coordinates(shapely.remove_repeated_points(ring))[:-1]
-    return corners[turning_angles(corners) < -1e-6]
-
-
-def _narrowings(chords: np.ndarray, floor: Area, walls: shapely.STRtree) -> np.ndarray:
-    def clearance(points: Floats) -> Floats:
-        distance = np.zeros(len(points))
-        (point, _), nearest = walls.query_nearest(shapely.points(points), return_distance=True)
-        distance[point] = nearest
-        return distance * shapely.contains_xy(floor, points)
-
+def _widening(chords: np.ndarray, waists: Waists) -> np.ndarray:
     ends = shapely.get_coordinates(chords).reshape(-1, 2, 2)
-    is_clear = clearance(ends.mean(axis=1)) > 0.4999 * shapely.length(chords)
-    chords, ends = chords[is_clear], ends[is_clear]
     centres, along = ends.mean(axis=1), ends[:, 1] - ends[:, 0]
     across = along[:, ::-1] * [1, -1]
     # Beside a side wall, the floor widens only off the door's centre line.
     samples = product((-1, -0.5, 0.5, 1), (-0.4, 0, 0.4))
-    widest = np.max([clearance(centres + a * across + b * along) for a, b in samples], axis=0)
+    widest = np.max(
+        [waists.clearance(centres + a * across + b * along) for a, b in samples], axis=0
+    )
     return chords[2 * widest > _WIDENING * shapely.length(chords)]
 
 
 def _in_barriers(chords: np.ndarray, outlines: list[shapely.LinearRing]) -> np.ndarray:
-    """Drop the gaps beside furniture that has open floor on its other side, until none is left."""
+    """Drop the gaps beside furniture that has open floor on its other side, repeatedly."""
     is_small = np.array(
         [
             not r.is_ccw and 2 * shapely.minimum_bounding_radius(r) <= LARGEST_FURNITURE

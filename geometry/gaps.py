@@ -3,10 +3,12 @@
 import shapely
 
 from geometry.shapes import SAME_POINT, Area, polygons
+from geometry.waists import Waists
 
 NARROWEST_PASSAGE = 0.35
 """In metres: about the depth of a body that turns sideways."""
 
+_PLUG = 0.1
 _SMALLEST_POCKET = 0.25
 """In m². Floor that closing a gap cuts off is dropped if nobody could stand on it."""
 
@@ -22,6 +24,13 @@ def close_gaps(floor: Area) -> Area:
         for gap in polygons(floor - roomy.buffer(SAME_POINT, join_style="mitre"))
         if _is_slit(gap, floor)
     ]
+    floor = _without(floor, gaps)
+    # Between curved walls, the mitres reach into a gap from both sides and open it again.
+    waists = Waists(floor, floor.boundary).up_to(2 * radius) if not floor.is_empty else []
+    return _without(floor, [waist.buffer(_PLUG / 2, cap_style="square") for waist in waists])
+
+
+def _without(floor: Area, gaps: list[shapely.Polygon]) -> Area:
     if not gaps:
         return floor
     remaining = (floor - shapely.union_all(gaps)).simplify(100 * SAME_POINT)

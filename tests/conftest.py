@@ -5,7 +5,13 @@ from geometry import Room, Scenario
 from solvers import run_evacuation
 
 hypothesis.settings.register_profile(
-    "seeded", derandomize=True, deadline=None, max_examples=20, database=None
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=20,
+    database=None,
+    # Shrinking a failed simulation takes many minutes.
+    phases=[hypothesis.Phase.generate],
 )
 hypothesis.settings.load_profile("seeded")
 

@@ -45,27 +45,12 @@ class Layout(NamedTuple):
 def prepare(
     parameters: GridParameters, scenario: Scenario, mesh: FloorMesh, routes: Routes
 ) -> Layout:
-    """Rasterise the plan. The grid is shifted if it would otherwise miss a door or an exit."""
+    """Lay the grid over the plan."""
     plan, size = scenario.plan, parameters.cell_size
     openings = plan.exits + plan.doors
-    for shift in product(_SHIFTS, repeat=2):
-        raster = rasterise(plan, size=size, shift=shift)
-        missed = np.setdiff1d(np.arange(len(openings)), np.append(raster.exit, raster.doors))
-        if len(missed):
-            lost_at = openings[missed[0]].line.centroid.coords[0]
-            continue
-        distance, _ = walking_distance(raster)
-        is_start = shapely.intersects_xy(scenario.start_area, raster.centres)
-        is_cut_off = is_start & np.isinf(distance)
-        if is_cut_off.sum() * size**2 <= _LARGEST_NOOK:
-            break
-        lost_at = raster.centres[is_cut_off].mean(axis=0)
-    else:
-        raise InputError(
-            f"Cells of {size:g} m cannot follow the plan near {place(*lost_at)}. Use smaller ones, "
-            f"as with --set cell_size={max(0.75 * size, 0.2):.2g}."
-        )
-    start_cells, count = np.flatnonzero(is_start & ~is_cut_off), round(scenario.people)
+    raster, distance = _best_raster(scenario, size)
+    is_start = shapely.intersects_xy(scenario.start_area, raster.centres)
+    start_cells, count = np.flatnonzero(is_start & np.isfinite(distance)), round(scenario.people)
     if count > len(start_cells):
         raise InputError(
             f"{count} people do not fit: the start has {len(start_cells)} cells of {size:g} m. "
@@ -81,6 +66,31 @@ def prepare(
         start_cells=start_cells,
         count=count,
     )
+
+
+def _best_raster(scenario: Scenario, size: float) -> tuple[Raster, Floats]:
+    """The raster, with its walking distances, shifted so as to miss the fewest doors."""
+    plan, usable = scenario.plan, []
+    for shift in product(_SHIFTS, repeat=2):
+        raster = rasterise(plan, size=size, shift=shift)
+        if missed := set(range(len(plan.exits))) - set(raster.exit):
+            lost_at = plan.exits[min(missed)].line.centroid.coords[0]
+            continue
+        distance, _ = walking_distance(raster)
+        is_cut_off = np.isinf(distance) & shapely.intersects_xy(scenario.start_area, raster.centres)
+        if is_cut_off.sum() * size**2 > _LARGEST_NOOK:
+            lost_at = raster.centres[is_cut_off].mean(axis=0)
+            continue
+        doors = len(np.unique(raster.doors[raster.doors != NONE]))
+        if doors == len(plan.doors):
+            return raster, distance
+        usable.append((doors, raster, distance))
+    if not usable:
+        raise InputError(
+            f"Cells of {size:g} m cannot follow the plan near {place(*lost_at)}. Use smaller ones, "
+            f"as with --set cell_size={max(0.75 * size, 0.2):.2g}."
+        )
+    return max(usable, key=lambda found: found[0])[1:]
 
 
 class GridCrowd:

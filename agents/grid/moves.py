@@ -78,7 +78,7 @@ def step(
         start = max(start, board.free_at[there])
         board.free_at[here], board.free_at[there] = start + rules.gap_steps, math.inf
         board.cell[person] = there
-        board.ready_at[person] = start + (1.0 if move < 4 else rules.diagonal_steps)
+        board.ready_at[person] = start + _duration(move, rules)
         if (
             rules.is_exit_instant
             and raster.exit[there] != NONE
@@ -92,12 +92,14 @@ def _choose(
     here: int, board: Board, raster: Raster, potential: Floats, rules: Rules, now: int, draw: float
 ) -> int:
     """The move to the best cell, with equal chances for cells that tie, or STAY."""
-    best, lowest, ties = STAY, _score(here, board, raster, potential, rules), 1
+    own = _score(here, board, raster, potential, rules)
+    best, lowest, ties = STAY, 0.0, 1
     for move in range(8):
         there = raster.links[here, move]
         if there == NONE or (rules.sidestep and board.free_at[there] >= now + 1):
             continue
-        score = _score(there, board, raster, potential, rules)
+        # A move that takes longer must gain more.
+        score = (_score(there, board, raster, potential, rules) - own) / _duration(move, rules)
         if score < lowest - _SAME_SCORE:
             best, lowest, ties = move, score, 1
         elif score < lowest + _SAME_SCORE:
@@ -109,6 +111,11 @@ def _choose(
                 draw = (draw * ties - 1) / (ties - 1)
     is_free = best != STAY and board.free_at[raster.links[here, best]] < now + 1
     return best if is_free else STAY
+
+
+@inlined
+def _duration(move: int, rules: Rules) -> float:
+    return 1.0 if move < 4 else rules.diagonal_steps
 
 
 @inlined

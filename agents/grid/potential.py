@@ -47,8 +47,10 @@ def potential(raster: Raster, parameters: GridParameters) -> Floats:
 def smoothed(values: Floats, links: Indices, *, sigma: float) -> Floats:
     """A Gaussian blur that follows the links, by diffusion. Nothing passes through a wall."""
     straight = np.where(links[:, :4] == NONE, np.arange(len(links))[:, None], links[:, :4])
-    sweeps = math.ceil(12 * sigma**2)
+    # A variance of 1/3 per sweep gives the fourth moment of a Gaussian too.
+    sweeps = math.ceil(3 * sigma**2)
     values = values.copy()
     for _ in range(sweeps):
-        values += sigma**2 / (2 * sweeps) * (values[straight].sum(axis=1) - 4 * values)
+        for both_ways in (straight[:, 0::2], straight[:, 1::2]):
+            values += sigma**2 / (2 * sweeps) * (values[both_ways].sum(axis=1) - 2 * values)
     return values

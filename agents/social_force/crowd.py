@@ -135,7 +135,7 @@ class SocialForceCrowd:
         while True:
             counts = np.empty(math.ceil(count / BLOCK), np.int64)
             listing = Listing(self._pairs, counts, places, self._forces)
-            self._list_pairs(people, squares, barriers, model, listing)
+            self._list_pairs(people, squares, barriers, listing)
             blocks, room = self._pairs.shape
             if max(counts, default=0) < room:
                 return listing
@@ -162,5 +162,6 @@ def _new_people(
     people["radius"] = around(p.radius, p.radius_spread)
     people["per_mass"] = 1 / around(p.mass, p.mass_spread)
     people["speed"] = around(p.free_speed, p.speed_spread * p.free_speed)
+    people["shyness"] = 1.0
     people["waiting_at"] = people["admitted_to"] = NO_OPENING
     return people

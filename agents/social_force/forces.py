@@ -4,7 +4,8 @@
     f = (w A exp(δ/B) + k δ₊) n + κ δ₊ Δv_t t
 
 δ is the overlap with another body or a wall, and negative for a gap. n points away from the other,
-and Δv_t is the other's relative speed along the tangent t. w is 1 in the textbook model.
+and Δv_t is the other's relative speed along the tangent t. w is `attention` × shyness, and
+1 in the textbook model.
 """
 
 import math
@@ -32,6 +33,16 @@ def attention(lead: float, model: Coefficients) -> float:
     """w, for a person who is `lead` metres nearer the exit than the other: followers give way."""
     behind = greater(lesser(0.5 + lead / model.lead_range, 1.0), 0.0)
     return 1 - (1 - model.rear_weight) * behind
+
+
+@inlined
+def shyness_after(duration: float, shyness: float, is_held_up: bool, model: Coefficients) -> float:
+    """Someone who is held up with nobody ahead stops heeding repulsion, and later heeds it again.
+
+    So repulsion alone never stops the first in a queue, nor therefore anyone, for good.
+    """
+    change = duration / model.patience
+    return max(shyness - change, 0.0) if is_held_up else min(shyness + change, 1.0)
 
 
 @inlined

@@ -85,13 +85,10 @@ def reorder(
 
 
 @threaded
-def list_pairs(
-    people: np.ndarray, squares: Squares, barriers: Barriers, model: Coefficients, listing: Listing
-) -> None:
+def list_pairs(people: np.ndarray, squares: Squares, barriers: Barriers, listing: Listing) -> None:
     """Fill in the pairs. A count that reaches the room for them means that more is needed."""
-    pairs, counts, places, _ = listing
-    for block in numba.prange(len(counts)):
-        counts[block] = _list_block(people, places, squares, barriers, model, pairs[block], block)
+    for block in numba.prange(len(listing.counts)):
+        _list_block(people, squares, barriers, listing, block)
 
 
 @inlined
@@ -112,13 +109,12 @@ def _anchor(person: Person, barriers: Barriers, model: Coefficients) -> complex:
 @helper
 def _list_block(
     people: np.ndarray,
-    places: np.ndarray,
     squares: Squares,
     barriers: Barriers,
-    model: Coefficients,
-    pairs: np.ndarray,
+    listing: Listing,
     block: int,
-) -> int:
+) -> None:
+    pairs, places = listing.pairs[block], listing.places
     members, count = block_members(people, block), unsigned(0)
     of_person, first, columns, size = squares
     for i in members:
@@ -127,7 +123,8 @@ def _list_block(
             middle = square + unsigned(row * columns) - unsigned(columns)
             low, high = np.int64(first[middle - unsigned(1)]), np.int64(first[middle + unsigned(2)])
             if np.int64(count) + high - low >= len(pairs):
-                return len(pairs)
+                listing.counts[block] = len(pairs)
+                return
             # Those between the start of the block and this person have listed the pair already.
             if low < members.start:
                 count = _add_near(
@@ -144,7 +141,7 @@ def _list_block(
         pair.may_be_parted = member.clearance + other.clearance < size + SKIN and comes_between(
             barriers, member.position, other.position, SKIN / 2
         )
-    return np.int64(count)
+    listing.counts[block] = count
 
 
 @inlined

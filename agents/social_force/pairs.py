@@ -11,7 +11,7 @@ import numpy as np
 from agents.social_force.barriers import Barriers
 from agents.social_force.forces import attention, contact, repulsion
 from agents.social_force.neighbours import Listing
-from agents.social_force.records import FAR_AWAY, Coefficients
+from agents.social_force.records import FAR_AWAY, WALKING, Coefficients
 from agents.social_force.walls import comes_between
 from geometry.compiled import helper, inlined, kernel
 from geometry.fast_math import dot, scaled
@@ -21,10 +21,18 @@ _BATCH, _LANES = 192, 8
 
 @helper
 def weigh_pairs(people: np.ndarray, pairs: np.ndarray, model: Coefficients) -> None:
-    """Note how much each of a pair heeds the other, which changes only when they look ahead."""
+    """Note how much each of a pair heeds the other, and who has someone ahead.
+
+    Both change only when people look at the route.
+    """
     for pair in pairs:
-        lead = people[pair.other].way - people[pair.member].way
-        pair.member_heeds, pair.other_heeds = attention(lead, model), attention(-lead, model)
+        member, other = people[pair.member], people[pair.other]
+        lead = other.way - member.way
+        pair.member_heeds = member.shyness * attention(lead, model)
+        pair.other_heeds = other.shyness * attention(-lead, model)
+        member.follows |= (lead < 0) & (other.state == WALKING)
+        if pair.receiver == pair.other:
+            other.follows |= (lead > 0) & (member.state == WALKING)
 
 
 @kernel

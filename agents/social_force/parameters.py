@@ -14,7 +14,7 @@ class SocialForceParameters(CapacityParameters):
     exit_law: Literal["capacity", "free"] = parameter("capacity", "", "flow at exits and doors")
     free_speed: float = parameter(1.34, "V0", "mean desired speed, m/s", gt=0, le=20)
     speed_spread: float = parameter(0.2, "", "its spread, as a share of it", ge=0, le=0.9)
-    radius: float = parameter(0.21, "r", "mean radius of a body, m", ge=0.1, le=1)
+    radius: float = parameter(0.2, "r", "mean radius of a body, m", ge=0.1, le=1)
     radius_spread: float = parameter(0.02, "", "its spread, m", ge=0)
     mass: float = parameter(80.0, "m", "mean mass, kg", ge=10, le=1000)
     mass_spread: float = parameter(0.0, "", "its spread, kg", ge=0)
@@ -22,8 +22,9 @@ class SocialForceParameters(CapacityParameters):
     relaxation_time: float = parameter(0.5, "tau", "time to reach the desired speed, s", ge=0.01)
     repulsion: float = parameter(2000.0, "A", "repulsion at first touch, N", ge=0, le=1e6)
     repulsion_range: float = parameter(0.08, "B", "its decay length, m", ge=0.01, le=1)
-    rear_weight: float = parameter(0.3, "", "share felt from someone behind", ge=0, le=1)
+    rear_weight: float = parameter(0.5, "", "share felt from someone behind", ge=0, le=1)
     lead_range: float = parameter(0.8, "", "lead over which that share sets in, m", gt=0)
+    patience: float = parameter(1.0, "", "until a held-up leader stops giving way, s", gt=0)
     body_stiffness: float = parameter(1.2e5, "k", "force per overlap, N/m", ge=0, le=1e7)
     sliding_friction: float = parameter(2.4e5, "kappa", "per overlap, kg/(m·s)", ge=0, le=1e7)
     noise: float = parameter(0.0, "c", "random force over the drive, at dt = 1 ms", ge=0, le=1000)
@@ -45,7 +46,7 @@ class SocialForceParameters(CapacityParameters):
         return self
 
 
-_TEXTBOOK = SocialForceParameters(speed_spread=0.0, radius=0.3, rear_weight=1.0)
+_TEXTBOOK = SocialForceParameters(speed_spread=0.0, radius=0.3, rear_weight=1.0, patience=5.0)
 
 PRESETS = {
     "design": SocialForceParameters(),

@@ -34,6 +34,8 @@ PERSON = np.dtype(
         ("speed", float),
         ("strain", float),  # the pressure, averaged over the injury time
         ("way", float),  # metres to the exit
+        ("shyness", float),  # the share of repulsion that the person still heeds
+        ("follows", np.int32),  # whether a neighbour is nearer the exit
         ("id", np.int32),
         ("cell", np.int32),  # of the mesh
         ("admitted_to", np.int32),  # the door that the person may pass
@@ -79,6 +81,7 @@ class Coefficients(NamedTuple):
     repulsion_range: float
     rear_weight: float
     lead_range: float
+    patience: float
     body_stiffness: float
     sliding_friction: float
     noise: float

@@ -8,7 +8,7 @@ import numpy as np
 
 from agents.gates import admit, refill
 from agents.social_force.barriers import Barriers
-from agents.social_force.forces import drive, noise_kick, pressure, stable_step
+from agents.social_force.forces import drive, noise_kick, pressure, shyness_after, stable_step
 from agents.social_force.neighbours import SKIN, Listing, block_members
 from agents.social_force.pairs import feel_people, weigh_pairs
 from agents.social_force.records import (
@@ -24,6 +24,9 @@ from agents.social_force.steering import LOOK_INTERVAL, Guide, look
 from agents.social_force.walls import MARGIN, stride, wall_force
 from geometry.compiled import helper, inlined, threaded
 from geometry.fast_math import dot, greater, scaled, unsigned
+
+_HELD_UP = 0.3
+"""The share of the desired speed below which a person counts as held up."""
 
 # What each block reports after a phase.
 _OVERLAP, _SPEED_SQUARED, _DRIFT_SQUARED, _EVENTS, _REPORTS = 0, 1, 2, 3, 4
@@ -139,6 +142,9 @@ def _move(
         listing.places[unsigned(index)] = person.position
         if is_looking:
             look(person, guide)
+            is_slow = dot(person.velocity, person.desired) < _HELD_UP * person.speed**2
+            is_held_up, person.follows = is_slow and not person.follows, False
+            person.shyness = shyness_after(LOOK_INTERVAL, person.shyness, is_held_up, model)
         drift = person.position - person.anchor
         drift_squared = greater(drift_squared, dot(drift, drift))
         if model.casualty_pressure < math.inf:

@@ -21,26 +21,17 @@ def wall_force(person: Person, barriers: Barriers, model: Coefficients) -> compl
 
     It also adds to the person's overlap.
     """
-    shyness, touch, radius, strongest, second = 0j, 0j, 0.0, 0.0, 0.0
+    push, touch, radius = 0j, 0j, 0.0
     for entry in near(barriers, person.position):
         away, _ = _from_nearest_point(barriers.segments[barriers.members[entry]], person.position)
         if 0 < dot(away, away) < (person.radius + model.reach) ** 2:
             radius = radius or _radius_between_walls(person, barriers)
             distance = math.sqrt(dot(away, away))
             normal, overlap = scaled(1 / distance, away), radius - distance
-            strength = repulsion(overlap, model)
-            strongest, second = max(strongest, strength), max(second, min(strongest, strength))
-            shyness += scaled(strength, normal)
+            push += scaled(repulsion(overlap, model), normal)
             touch += contact(overlap, normal, -person.velocity, model)
             person.overlap += max(overlap, 0.0)
-    # Between two door posts, shyness would stop a lone walker for good. So there it may hold back
-    # with no more than half the drive.
-    if second > 0:
-        speed = math.sqrt(dot(person.desired, person.desired))
-        ahead = scaled(1 / speed, person.desired)
-        excess = -dot(shyness, ahead) - speed / (2 * model.relaxation_time * person.per_mass)
-        shyness += scaled(min(max(excess, 0.0), 4 * second), ahead)
-    return shyness + touch
+    return scaled(person.shyness, push) + touch
 
 
 @inlined

@@ -58,6 +58,11 @@ def test_no_route_leads_through_a_slit():
     assert at(mesh, find_routes(plan, mesh).distance, 3, 1) > 2 * math.hypot(1, 4)
 
 
+@given(rooms())
+def test_no_gap_is_left_that_nobody_fits_through(room):
+    assert all(door.width > 0.349 for door in room.plan().doors)
+
+
 @pytest.mark.parametrize("wall", [0.05, 0.4])
 def test_a_door_is_found_once(wall):
     assert [door.width for door in two_rooms(0.9, wall).doors] == pytest.approx([0.9])

@@ -1,0 +1,24 @@
+"""Agent models without a run folder."""
+
+from geometry import Scenario
+from solvers.models import MODELS
+from solvers.preparation import prepare_site
+
+
+def layout_of(model, plan, preset="design", *, people=1, start=None, **changes):
+    model = MODELS[model]
+    scenario = Scenario(plan, people=people, start=start)
+    return prepare_site(scenario, model.parameters(preset, changes), model=model).layout
+
+
+def states(crowd, *, until, every=0.25):
+    """The people at regular times, until nobody walks."""
+    while crowd.time < until and not (people := crowd.people()).is_casualty.all():
+        yield people
+        crowd.advance(crowd.time + every)
+
+
+def emptied(crowd, *, until=300):
+    for _ in states(crowd, until=until):
+        pass
+    return crowd
