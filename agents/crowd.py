@@ -7,26 +7,27 @@ from geometry.shapes import Floats
 
 
 class Crowd(Protocol):
-    """People in motion.
-
-    Attributes:
-        time: in seconds.
-        evacuated: the persons out so far, for each exit.
-        casualties: the persons who have fallen.
-        steps: the steps taken.
-        person_steps: the people inside, summed over those steps.
-    """
+    """People in motion."""
 
     @property
-    def time(self) -> float: ...
+    def time(self) -> float:
+        """In seconds."""
+
     @property
-    def evacuated(self) -> Floats: ...
+    def evacuated(self) -> Floats:
+        """The persons out so far, for each exit."""
+
     @property
-    def casualties(self) -> int: ...
+    def casualties(self) -> int:
+        """The persons who have fallen."""
+
     @property
-    def steps(self) -> int: ...
+    def steps(self) -> int:
+        """The steps taken."""
+
     @property
-    def person_steps(self) -> int: ...
+    def person_steps(self) -> int:
+        """The people inside, summed over those steps."""
 
     def advance(self, until: float) -> None:
         """Go on to this time."""

@@ -93,8 +93,10 @@ def mesh_plan(plan: FloorPlan, *, size: float | None = None) -> FloorMesh:
                 f"Gmsh could not mesh the floor at {size:g} m ({error}). Try a smaller --mesh-size."
             ) from None
         tags, coordinates, _ = gmsh.model.mesh.getNodes()
+        points = coordinates.reshape(-1, 3)[:, :2]
+        order = _in_strips(points, size)
         number = np.zeros(tags.max() + 1, np.int64)
-        number[tags] = np.arange(len(tags))
+        number[tags[order]] = np.arange(len(tags))
         triangles = number[gmsh.model.mesh.getElementsByType(2)[1]].reshape(-1, 3)
         exit_edges = tuple(
             np.concatenate(
@@ -102,10 +104,18 @@ def mesh_plan(plan: FloorPlan, *, size: float | None = None) -> FloorMesh:
             ).reshape(-1, 2)
             for curves in exit_curves
         )
-    points = coordinates.reshape(-1, 3)[:, :2] + origin
+    points, triangles = (
+        points[order] + origin,
+        triangles[np.argsort(triangles.min(axis=1), kind="stable")],
+    )
     clockwise = signed_areas(points[triangles]) < 0
     triangles[clockwise] = triangles[clockwise, ::-1]
     return FloorMesh(points=points, triangles=triangles, exit_edges=exit_edges, size=size)
+
+
+def _in_strips(points: Floats, size: float) -> Indices:
+    """An order of the nodes in which those close on the floor are close in memory."""
+    return np.lexsort((points[:, 0], points[:, 1] // (4 * size)))
 
 
 def _require_sensible(plan: FloorPlan, size: float) -> None:

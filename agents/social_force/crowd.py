@@ -7,7 +7,14 @@ import numpy as np
 
 from agents.gates import new_gates
 from agents.social_force.barriers import Barriers, index_barriers
-from agents.social_force.neighbours import SKIN, Listing, list_pairs, reorder, sort_into_squares
+from agents.social_force.neighbours import (
+    SKIN,
+    SPARE,
+    Listing,
+    list_pairs,
+    reorder,
+    sort_into_squares,
+)
 from agents.social_force.parameters import SocialForceParameters
 from agents.social_force.placement import scatter
 from agents.social_force.records import (
@@ -22,7 +29,7 @@ from agents.social_force.records import (
     coefficients_of,
 )
 from agents.social_force.steering import LOOK_INTERVAL, Guide, build_guide, look_all
-from agents.social_force.stepping import World, walk
+from agents.social_force.stepping import walk
 from agents.social_force.walls import MARGIN
 from analysis.people import People
 from geometry.errors import InputError
@@ -80,31 +87,55 @@ class SocialForceCrowd:
         model = coefficients_of(layout.parameters)
         self._people = _new_people(layout, random, positions)
         self._spare, self._order = self._people.copy(), np.empty(len(self._people), np.int32)
-        self._world = World(layout.barriers, layout.guide, model, int(random.integers(2**62)))
+        self._layout, self._model = layout, model
         self._gates = new_gates(layout.capacities)
-        self._clock = np.array([(0.0, LOOK_INTERVAL, True, 0, 0, len(self._people))], CLOCK)
+        self._clock = np.zeros(1, CLOCK)
+        self._clock["next_look"], self._clock["walking"] = LOOK_INTERVAL, len(self._people)
+        self._clock["noise_key"] = random.integers(2**62)
         threads = threads if len(self._people) > BLOCK else 1
         self._walk = walk.on(threads)
         self._reorder, self._list_pairs = reorder.on(threads), list_pairs.on(threads)
         self._square = 2 * self._people["radius"].max() + model.reach + SKIN
         blocks = math.ceil(len(self._people) / BLOCK)
         self._pairs = np.empty((blocks, 8 * min(len(self._people), BLOCK)), PAIR)
-        self._places, self._forces = np.zeros((2, len(self._people) + blocks), complex)
+        room = len(self._people) + SPARE * (blocks + 1)
+        self._places, self._forces = np.zeros((2, room), complex)
+        self._overlaps, self._is_by_wall = np.zeros(room), np.zeros(room, bool)
         look_all(self._people, layout.guide)
         self._listing = self._new_listing()
         self.advance(0.0)  # loads the kernel, so that the time loop is timed alone
 
-    time = property(lambda self: float(self._clock["time"][0]))
-    steps = property(lambda self: int(self._clock["steps"][0]))
-    person_steps = property(lambda self: int(self._clock["person_steps"][0]))
-    evacuated = property(
-        lambda self: self._gates["passed"][: self._world.barriers.exit_count].copy()
-    )
-    casualties = property(lambda self: int((self._people["state"] == FALLEN).sum()))
+    @property
+    def time(self) -> float:
+        """In seconds."""
+        return float(self._clock["time"][0])
+
+    @property
+    def steps(self) -> int:
+        """The steps taken."""
+        return int(self._clock["steps"][0])
+
+    @property
+    def person_steps(self) -> int:
+        """The people who walked, summed over the steps."""
+        return int(self._clock["person_steps"][0])
+
+    @property
+    def evacuated(self) -> Floats:
+        """The persons out so far, for each exit."""
+        return self._gates["passed"][: self._layout.barriers.exit_count].copy()
+
+    @property
+    def casualties(self) -> int:
+        """The persons who have fallen."""
+        return int((self._people["state"] == FALLEN).sum())
 
     def advance(self, until: float) -> None:
         """Go on to this time."""
-        while self._walk(self._people, self._listing, self._world, self._gates, self._clock, until):
+        fixed = self._layout.barriers, self._layout.guide, self._model
+        while self._walk(
+            self._people, self._listing, *fixed, self._gates, self._clock, float(until)
+        ):
             self._listing = self._new_listing()
 
     def way_left(self) -> float:
@@ -121,20 +152,22 @@ class SocialForceCrowd:
             position=present["position"].copy().view(float).reshape(-1, 2),
             velocity=present["velocity"].copy().view(float).reshape(-1, 2),
             radius=radius,
-            pressure=self._world.model.body_stiffness * present["overlap"] / (2 * np.pi * radius),
+            pressure=self._model.body_stiffness * present["overlap"] / (2 * np.pi * radius),
             is_casualty=present["state"] == FALLEN,
         )
 
     def _new_listing(self) -> Listing:
-        barriers, _, model, _ = self._world
+        barriers, model = self._layout.barriers, self._model
         count, squares = sort_into_squares(self._people, self._square, self._order)
         people, self._spare, places = self._spare[:count], self._people, self._places[:count]
-        self._reorder(self._people, self._order, barriers, model, people, places)
+        self._reorder(self._people, self._order, barriers, model, people, places, self._is_by_wall)
         self._people = people
         self._clock["are_weights_stale"] = True
         while True:
             counts = np.empty(math.ceil(count / BLOCK), np.int64)
-            listing = Listing(self._pairs, counts, places, self._forces)
+            listing = Listing(
+                self._pairs, counts, places, self._is_by_wall, self._forces, self._overlaps
+            )
             self._list_pairs(people, squares, barriers, listing)
             blocks, room = self._pairs.shape
             if max(counts, default=0) < room:

@@ -12,6 +12,7 @@ from geometry.compiled import helper, inlined, kernel, threaded
 from geometry.fast_math import dot, unsigned
 from geometry.shapes import Indices
 
+SPARE = 8
 SKIN = 0.36
 """In metres. A listing holds until someone has moved half of this."""
 
@@ -37,8 +38,11 @@ class Listing(NamedTuple):
     counts: Indices
     places: np.ndarray
     """Each person's position, or `FAR_AWAY`."""
+    is_by_wall: np.ndarray
     forces: np.ndarray
-    """On each person, and then a spare entry for each block."""
+    """On each person, and then spare entries for each block, a cache line apart."""
+    overlaps: np.ndarray
+    """Summed for each person, and with the same spare entries."""
 
 
 @kernel
@@ -77,11 +81,13 @@ def reorder(
     model: Coefficients,
     result: np.ndarray,
     places: np.ndarray,
+    is_by_wall: np.ndarray,
 ) -> None:
     """Copy people into their new order, which keeps neighbours close in memory."""
     for index in numba.prange(len(result)):
         result[index] = people[order[index]]
         places[index] = _anchor(result[index], barriers, model)
+        is_by_wall[index] = result[index].clearance < result[index].radius + model.reach + SKIN / 2
 
 
 @threaded
@@ -136,7 +142,7 @@ def _list_block(
     for pair in pairs[:count]:
         member, other = people[pair.member], people[pair.other]
         is_ours = members.start <= pair.other < members.stop
-        pair.receiver = pair.other if is_ours else len(people) + np.int64(block)
+        pair.receiver = pair.other if is_ours else len(people) + SPARE * (np.int64(block) + 1)
         pair.radii = member.radius + other.radius
         pair.may_be_parted = member.clearance + other.clearance < size + SKIN and comes_between(
             barriers, member.position, other.position, SKIN / 2

@@ -39,7 +39,7 @@ def weigh_pairs(people: np.ndarray, pairs: np.ndarray, model: Coefficients) -> N
 def feel_people(
     people: np.ndarray, pairs: np.ndarray, listing: Listing, barriers: Barriers, model: Coefficients
 ) -> None:
-    """Add the forces of one block's pairs to `listing.forces`, and their overlaps to the people."""
+    """Add the forces and overlaps of one block's pairs to those in the listing."""
     places, forces = listing.places, listing.forces
     apart, push = np.empty(_BATCH, np.complex128), np.empty(_BATCH, np.complex128)
     radii = np.empty(_BATCH)
@@ -72,7 +72,7 @@ def feel_people(
             forces[member] += on_member
             forces[receiver] -= on_other
         if contacts:
-            _touch(people, batch, apart, forces, model)
+            _touch(people, batch, apart, listing, model)
 
 
 @helper
@@ -91,7 +91,7 @@ def _touch(
     people: np.ndarray,
     batch: np.ndarray,
     apart: np.ndarray,
-    forces: np.ndarray,
+    listing: Listing,
     model: Coefficients,
 ) -> None:
     for slot, pair in enumerate(batch):
@@ -100,11 +100,10 @@ def _touch(
             normal = _direction(apart[slot], pair.member < pair.other)
             overlap = pair.radii - dot(apart[slot], normal)
             force = contact(overlap, normal, other.velocity - member.velocity, model)
-            forces[pair.member] += force
-            forces[pair.receiver] -= force
-            member.overlap += overlap
-            if pair.receiver == pair.other:
-                other.overlap += overlap
+            listing.forces[pair.member] += force
+            listing.forces[pair.receiver] -= force
+            listing.overlaps[pair.member] += overlap
+            listing.overlaps[pair.receiver] += overlap
 
 
 @inlined

@@ -50,8 +50,8 @@ PAIR = np.dtype(
         ("receiver", np.uint32),  # `other`, or a spare index if another block looks after it
         ("may_be_parted", np.uint32),  # by a wall
         ("radii", float),
-        ("member_heeds", float),
-        ("other_heeds", float),
+        ("member_heeds", np.float32),
+        ("other_heeds", np.float32),
     ]
 )
 
@@ -59,10 +59,12 @@ CLOCK = np.dtype(
     [
         ("time", float),
         ("next_look", float),
+        ("top_speed", float),
         ("are_weights_stale", np.int64),
         ("steps", np.int64),
         ("person_steps", np.int64),
         ("walking", np.int64),
+        ("noise_key", np.int64),
     ]
 )
 

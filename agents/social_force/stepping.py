@@ -32,12 +32,9 @@ _HELD_UP = 0.3
 _OVERLAP, _SPEED_SQUARED, _DRIFT_SQUARED, _EVENTS, _REPORTS = 0, 1, 2, 3, 4
 
 
-class World(NamedTuple):
-    """What stays the same through a run."""
-
-    barriers: Barriers
-    guide: Guide
-    model: Coefficients
+class _Step(NamedTuple):
+    dt: float
+    is_looking: bool
     noise_key: int
 
 
@@ -45,7 +42,9 @@ class World(NamedTuple):
 def walk(
     people: np.ndarray,
     listing: Listing,
-    world: World,
+    barriers: Barriers,
+    guide: Guide,
+    model: Coefficients,
     gates: np.ndarray,
     clocks: np.ndarray,
     until: float,
@@ -56,12 +55,12 @@ def walk(
     while clocks[0].time < until and clocks[0].walking > 0:
         reweigh = clocks[0].are_weights_stale > 0
         for block in numba.prange(blocks):
-            feel(people, listing, world, block, reweigh, reports)
-        dt, is_looking = _tick(reports, world.model, clocks[0], until)
-        step = clocks[0].steps
+            feel(people, listing, barriers, model, block, reweigh, reports)
+        dt, is_looking = _tick(reports, model, clocks[0], until)
+        step = _Step(dt, is_looking, clocks[0].noise_key + clocks[0].steps)
         for block in numba.prange(blocks):
-            _move(people, listing, world, block, dt, is_looking, step, reports)
-        if _settle(people, listing, world, gates, clocks[0], dt, reports):
+            _move(people, listing, barriers, guide, model, step, block, reports)
+        if _settle(people, listing, model, barriers.exit_count, gates, clocks[0], dt, reports):
             return True
     clocks[0].time = until
     return False
@@ -71,28 +70,30 @@ def walk(
 def feel(
     people: np.ndarray,
     listing: Listing,
-    world: World,
+    barriers: Barriers,
+    model: Coefficients,
     block: int,
     reweigh: bool,
     reports: np.ndarray,
 ) -> None:
     """Set the force on everyone in a block, and their overlap."""
-    barriers, model, members = world.barriers, world.model, block_members(people, block)
-    pairs, forces = listing.pairs[block][: listing.counts[block]], listing.forces
+    members = block_members(people, block)
+    pairs = listing.pairs[block][: listing.counts[block]]
+    forces, overlaps = listing.forces, listing.overlaps
     if reweigh:
         weigh_pairs(people, pairs, model)
     for index in members:
-        forces[unsigned(index)], people[unsigned(index)].overlap = 0j, 0.0
+        forces[unsigned(index)], overlaps[unsigned(index)] = 0j, 0.0
     feel_people(people, pairs, listing, barriers, model)
-    overlap = speed_squared = 0.0
+    most = 0.0
     for index in members:
-        person = people[unsigned(index)]
-        if person.state == WALKING:
-            if person.clearance < person.radius + model.reach + SKIN / 2:
-                forces[unsigned(index)] += wall_force(person, barriers, model)
-            overlap = greater(overlap, person.overlap)
-            speed_squared = greater(speed_squared, dot(person.velocity, person.velocity))
-    reports[block, _OVERLAP], reports[block, _SPEED_SQUARED] = overlap, speed_squared
+        i = unsigned(index)
+        if listing.is_by_wall[i] and people[i].state == WALKING:
+            force, overlap = wall_force(people[i], barriers, model)
+            forces[i] += force
+            overlaps[i] += overlap
+        most = greater(most, overlaps[i])
+    reports[block, _OVERLAP] = most
 
 
 @helper
@@ -100,8 +101,10 @@ def _tick(
     reports: np.ndarray, model: Coefficients, clock: Person, until: float
 ) -> tuple[float, bool]:
     """Move the clock on by a stable step. Returns it, and whether people now look at the route."""
-    speed = math.sqrt(_largest(reports, _SPEED_SQUARED))
-    longest, left = stable_step(_largest(reports, _OVERLAP), speed, model), until - clock.time
+    longest, left = (
+        stable_step(_largest(reports, _OVERLAP), clock.top_speed, model),
+        until - clock.time,
+    )
     dt = left / max(math.ceil(left / longest - 1e-6), 1)
     clock.time = until if dt == left else clock.time + dt
     clock.steps += 1
@@ -116,15 +119,15 @@ def _tick(
 def _move(
     people: np.ndarray,
     listing: Listing,
-    world: World,
+    barriers: Barriers,
+    guide: Guide,
+    model: Coefficients,
+    step: _Step,
     block: int,
-    dt: float,
-    is_looking: bool,
-    step: int,
     reports: np.ndarray,
 ) -> None:
-    barriers, guide, model, noise_key = world
-    drift_squared, events = 0.0, 0
+    dt, is_looking, noise_key = step
+    drift_squared, speed_squared, events = 0.0, 0.0, 0
     for index in block_members(people, block):
         person = people[unsigned(index)]
         if person.state != WALKING:
@@ -132,7 +135,7 @@ def _move(
         acceleration = scaled(person.per_mass, listing.forces[unsigned(index)])
         person.velocity += scaled(dt, acceleration + drive(person.desired, person.velocity, model))
         if model.noise > 0:
-            draw = _normal_pair(noise_key, person.id, step)
+            draw = _normal_pair(noise_key, person.id)
             person.velocity += scaled(noise_kick(person.speed, dt, model), draw)
         move = scaled(dt, person.velocity)
         if person.clearance < SKIN / 2 + 2 * MARGIN or dot(move, move) > MARGIN**2:
@@ -145,6 +148,8 @@ def _move(
             is_slow = dot(person.velocity, person.desired) < _HELD_UP * person.speed**2
             is_held_up, person.follows = is_slow and not person.follows, False
             person.shyness = shyness_after(LOOK_INTERVAL, person.shyness, is_held_up, model)
+        person.overlap = listing.overlaps[unsigned(index)]
+        speed_squared = greater(speed_squared, dot(person.velocity, person.velocity))
         drift = person.position - person.anchor
         drift_squared = greater(drift_squared, dot(drift, drift))
         if model.casualty_pressure < math.inf:
@@ -153,13 +158,15 @@ def _move(
             events += person.strain > model.casualty_pressure
         events += person.waiting_at != NO_OPENING
     reports[block, _DRIFT_SQUARED], reports[block, _EVENTS] = drift_squared, events
+    reports[block, _SPEED_SQUARED] = speed_squared
 
 
 @helper
 def _settle(
     people: np.ndarray,
     listing: Listing,
-    world: World,
+    model: Coefficients,
+    exit_count: int,
     gates: np.ndarray,
     clock: Person,
     dt: float,
@@ -167,20 +174,21 @@ def _settle(
 ) -> bool:
     """Deal, on one thread, with those who fall or wait. Returns whether the pairs are stale."""
     refill(gates, dt)
+    clock.top_speed = math.sqrt(_largest(reports, _SPEED_SQUARED))
     for block in range(len(reports)):
         if reports[block, _EVENTS] == 0:
             continue
         for index in block_members(people, block):
             person = people[unsigned(index)]
             opening, person.waiting_at = person.waiting_at, NO_OPENING
-            if person.state == WALKING and person.strain > world.model.casualty_pressure:
+            if person.state == WALKING and person.strain > model.casualty_pressure:
                 person.state, person.velocity = FALLEN, 0j
-                if world.model.do_casualties_vanish:
+                if model.do_casualties_vanish:
                     listing.places[index] = out_of_reach(person)
                 clock.walking -= 1
             elif opening != NO_OPENING and admit(gates, opening):
                 person.admitted_to = opening
-                if opening < world.barriers.exit_count:
+                if opening < exit_count:
                     person.state, listing.places[index] = GONE, out_of_reach(person)
                     clock.walking -= 1
     return _largest(reports, _DRIFT_SQUARED) > (SKIN / 2) ** 2
@@ -195,9 +203,9 @@ def _largest(reports: np.ndarray, column: int) -> float:
 
 
 @inlined
-def _normal_pair(key: int, person: int, step: int) -> complex:
+def _normal_pair(key: int, person: int) -> complex:
     """Two standard normal numbers that depend on nothing but the arguments, and so on no thread."""
-    bits = _mixed(_mixed(np.uint64(key) + np.uint64(step)) + np.uint64(person))
+    bits = _mixed(_mixed(np.uint64(key)) + np.uint64(person))
     size = math.sqrt(-2 * math.log((float(bits >> np.uint64(32)) + 0.5) / 2**32))
     angle = 2 * math.pi * float(bits & np.uint64(2**32 - 1)) / 2**32
     return complex(size * math.cos(angle), size * math.sin(angle))

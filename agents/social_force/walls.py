@@ -16,12 +16,12 @@ _SIDEWAYS_RADIUS = 0.165
 
 
 @helper
-def wall_force(person: Person, barriers: Barriers, model: Coefficients) -> complex:
+def wall_force(person: Person, barriers: Barriers, model: Coefficients) -> tuple[complex, float]:
     """The force of each wall's nearest point, however many segments the wall is drawn with.
 
-    It also adds to the person's overlap.
+    The summed overlap comes second.
     """
-    push, touch, radius = 0j, 0j, 0.0
+    push, touch, radius, pressed = 0j, 0j, 0.0, 0.0
     for entry in near(barriers, person.position):
         away, _ = _from_nearest_point(barriers.segments[barriers.members[entry]], person.position)
         if 0 < dot(away, away) < (person.radius + model.reach) ** 2:
@@ -30,8 +30,8 @@ def wall_force(person: Person, barriers: Barriers, model: Coefficients) -> compl
             normal, overlap = scaled(1 / distance, away), radius - distance
             push += scaled(repulsion(overlap, model), normal)
             touch += contact(overlap, normal, -person.velocity, model)
-            person.overlap += max(overlap, 0.0)
-    return scaled(person.shyness, push) + touch
+            pressed += max(overlap, 0.0)
+    return scaled(person.shyness, push) + touch, pressed
 
 
 @inlined

@@ -21,10 +21,12 @@ from tests.support import corridor, plan_of, rooms
 
 def kernel_forces(crowd):
     """The force and summed overlap of each person, as the next step would find them."""
-    listing = crowd._listing
+    listing, barriers, model = crowd._listing, crowd._layout.barriers, crowd._model
     for block in range(len(listing.counts)):
-        feel(crowd._people, listing, crowd._world, block, True, np.zeros((block + 1, 4)))
-    return listing.forces[: len(crowd._people)].copy(), crowd._people["overlap"].copy()
+        feel(crowd._people, listing, barriers, model, block, True, np.zeros((block + 1, 4)))
+    return listing.forces[: len(crowd._people)].copy(), listing.overlaps[
+        : len(crowd._people)
+    ].copy()
 
 
 def all_pairs_forces(people, p, floor):
@@ -38,7 +40,7 @@ def all_pairs_forces(people, p, floor):
             n, touch = (x[i] - x[j]) / abs(x[i] - x[j]), max(overlap[j], 0)
             lead = people["way"][j] - people["way"][i]
             weight = np.interp(lead, [-p.lead_range / 2, p.lead_range / 2], [1, p.rear_weight])
-            weight *= people["shyness"][i]
+            weight = float(np.float32(weight * people["shyness"][i]))  # as the pairs store it
             social = weight * p.repulsion * np.exp(min(overlap[j] / p.repulsion_range, 2))
             slide = ((v[j] - v[i]) / n).imag
             forces[i] += (
@@ -72,7 +74,7 @@ def test_no_force_acts_through_a_thin_wall(x, y, seed):
     layout = layout_of("social-force", plan, "paper", people=90)
     crowd = SocialForceCrowd(layout, seed=seed)
     crowd.advance(0.6)
-    crowd._people["clearance"] = np.inf  # leaves out the walls' own forces
+    crowd._listing.is_by_wall[:] = False  # leaves out the walls' own forces
     is_inside = crowd._people["state"] == 0
     expected, _ = all_pairs_forces(crowd._people[is_inside], layout.parameters, plan.floor)
     assert kernel_forces(crowd)[0][is_inside] == pytest.approx(expected, rel=1e-9, abs=1e-6)
@@ -85,7 +87,7 @@ def test_a_wall_pushes_once_however_it_is_drawn(pieces):
     crowd._people["velocity"] = 1.0
     expected = 1j * (2000 * np.exp(0.05 / 0.08) + 1.2e5 * 0.05) - 2.4e5 * 0.05
     assert kernel_forces(crowd)[0][0] == pytest.approx(expected)
-    assert len(crowd._world.barriers.segments) == 4
+    assert len(crowd._layout.barriers.segments) == 4
 
 
 @pytest.mark.parametrize("angle", np.arange(0, 6.2, 0.4))
@@ -112,7 +114,7 @@ def test_people_start_on_the_floor_and_apart(room, density):
 
 def test_the_repulsion_loop_is_vectorised():
     crowd = crowd_at(corridor(4, 4), [(1, 1), (1.5, 1)])
-    listing, world = crowd._listing, crowd._world
+    listing = crowd._listing
     fresh = numba.njit(**compiled._OPTIONS)(pairs.feel_people.py_func)  # cached code has no listing
-    fresh(crowd._people, listing.pairs[0][:1], listing, world.barriers, world.model)
+    fresh(crowd._people, listing.pairs[0][:1], listing, crowd._layout.barriers, crowd._model)
     assert re.search(r"llvm\.sqrt\.v\d+f64", fresh.inspect_llvm(fresh.signatures[0]))
