@@ -18,7 +18,7 @@ from solvers.models import MODELS
 from solvers.preparation import prepare_site
 
 _SECONDS = 10.0
-_ROUNDS = 3
+_ROUNDS = 5
 
 
 def square_room(people: int) -> Room:
@@ -64,9 +64,15 @@ def _peer_cost(layout: Layout) -> float:
         )
         simulation.add_agent(agent)
     person_steps, started = 0, time.perf_counter()
-    while simulation.elapsed_time() < _SECONDS:
-        person_steps += 10 * simulation.agent_count()
-        simulation.iterate(10)
+    try:
+        while simulation.elapsed_time() < _SECONDS:
+            person_steps += simulation.agent_count()
+            simulation.iterate()
+    except RuntimeError:
+        print(
+            f"(JuPedSim lost someone through a wall at {simulation.elapsed_time():.1f} s)",
+            file=sys.stderr,
+        )
     return (time.perf_counter() - started) / person_steps * 1e9
 
 
