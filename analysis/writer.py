@@ -73,7 +73,7 @@ class RunWriter:
 
     def add_people(self, time: float, people: People) -> None:
         """Record a frame of the people, for ParaView and the pictures."""
-        fields = {
+        fields: dict[str, np.ndarray] = {
             "speed": np.linalg.norm(people.velocity, axis=1),
             "velocity": people.velocity,
             "pressure": people.pressure,

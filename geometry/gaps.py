@@ -25,8 +25,10 @@ def close_gaps(floor: Area) -> Area:
         if _is_slit(gap, floor)
     ]
     floor = _without(floor, gaps)
+    if floor.is_empty:
+        return floor
     # Between curved walls, the mitres reach into a gap from both sides and open it again.
-    waists = Waists(floor, floor.boundary).up_to(2 * radius) if not floor.is_empty else []
+    waists = Waists(floor, floor.boundary).up_to(2 * radius)
     return _without(floor, [waist.buffer(_PLUG / 2, cap_style="square") for waist in waists])
 
 

@@ -39,7 +39,7 @@ class Layout(NamedTuple):
     rates: list[float]
     exit_count: int
     start_cells: Indices
-    count: int
+    people: int
 
 
 def prepare(
@@ -64,14 +64,14 @@ def prepare(
         rates=[parameters.opening_rate(opening.width) for opening in openings],
         exit_count=len(plan.exits),
         start_cells=start_cells,
-        count=count,
+        people=count,
     )
 
 
 def _best_raster(scenario: Scenario, size: float) -> tuple[Raster, Floats]:
     """The raster, with its walking distances, shifted so as to miss the fewest doors."""
     plan, usable = scenario.plan, []
-    for shift in product(_SHIFTS, repeat=2):
+    for shift in product(_SHIFTS, _SHIFTS):
         raster = rasterise(plan, size=size, shift=shift)
         if missed := set(range(len(plan.exits))) - set(raster.exit):
             lost_at = plan.exits[min(missed)].line.centroid.coords[0]
@@ -109,7 +109,7 @@ class GridCrowd:
             sidestep=p.sidestep,
             is_exit_instant=p.exit_law == "instant",
         )
-        cells = self._random.choice(layout.start_cells, layout.count, replace=False)
+        cells = self._random.choice(layout.start_cells, layout.people, replace=False)
         free_at = np.zeros(len(layout.raster.centres))
         free_at[cells] = np.inf
         self._board = Board(cells, np.zeros(len(cells)), np.full(len(cells), NONE), free_at)

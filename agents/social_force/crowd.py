@@ -50,7 +50,7 @@ class Layout(NamedTuple):
     capacities: list[float]
     start_area: Area
     """Where a centre may start."""
-    count: int
+    people: int
 
 
 def prepare(
@@ -73,7 +73,7 @@ def prepare(
         locator=Locator(mesh),
         capacities=[parameters.capacity(opening.width) for opening in plan.exits + plan.doors],
         start_area=start_area,
-        count=round(scenario.people),
+        people=round(scenario.people),
     )
 
 
@@ -184,7 +184,7 @@ def _new_people(
     p = layout.parameters
     if positions is None:
         spacing = 2 * (p.radius + p.radius_spread)
-        positions = scatter(layout.start_area, count=layout.count, spacing=spacing, random=random)
+        positions = scatter(layout.start_area, count=layout.people, spacing=spacing, random=random)
 
     def around(mean: float, spread: float) -> Floats:
         return random.uniform(mean - spread, mean + spread, len(positions))

@@ -13,7 +13,7 @@ from geometry.fast_math import dot, unsigned
 from geometry.shapes import Indices
 
 SPARE = 8
-SKIN = 0.36
+SKIN = 0.28
 """In metres. A listing holds until someone has moved half of this."""
 
 
@@ -127,7 +127,7 @@ def _list_block(
         square = unsigned(of_person[unsigned(i)])
         for row in range(3):
             middle = square + unsigned(row * columns) - unsigned(columns)
-            low, high = np.int64(first[middle - unsigned(1)]), np.int64(first[middle + unsigned(2)])
+            low, high = first[middle - unsigned(1)], first[middle + unsigned(2)]
             if np.int64(count) + high - low >= len(pairs):
                 listing.counts[block] = len(pairs)
                 return

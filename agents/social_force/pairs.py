@@ -11,6 +11,7 @@ import numpy as np
 from agents.social_force.barriers import Barriers
 from agents.social_force.forces import attention, contact, repulsion
 from agents.social_force.neighbours import Listing
+from agents.social_force.paired_math import add_multiple, store_difference
 from agents.social_force.records import FAR_AWAY, WALKING, Coefficients
 from agents.social_force.walls import comes_between
 from geometry.compiled import helper, inlined, kernel
@@ -48,7 +49,8 @@ def feel_people(
         doubts = 0
         for slot in range(len(batch)):
             pair = batch[slot]
-            apart[slot], radii[slot] = places[pair.member] - places[pair.other], pair.radii
+            store_difference(apart, slot, places, pair.member, pair.other)
+            radii[slot] = pair.radii
             doubts += pair.may_be_parted
         if doubts:
             _part_by_walls(batch, places, barriers, apart)
@@ -64,13 +66,8 @@ def feel_people(
 
         for slot in range(len(batch)):
             pair = batch[slot]
-            member, receiver = pair.member, pair.receiver
-            on_member, on_other = (
-                scaled(pair.member_heeds, push[slot]),
-                scaled(pair.other_heeds, push[slot]),
-            )
-            forces[member] += on_member
-            forces[receiver] -= on_other
+            add_multiple(forces, pair.member, pair.member_heeds, push, slot)
+            add_multiple(forces, pair.receiver, -pair.other_heeds, push, slot)
         if contacts:
             _touch(people, batch, apart, listing, model)
 
