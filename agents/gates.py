@@ -6,7 +6,7 @@ import numpy as np
 
 from geometry.compiled import inlined
 
-_MOST_SAVED = 1.5
+_MOST_SAVED = 2.5
 """Places that a gate may save up, so that someone who steps up late costs no capacity."""
 
 GATE = np.dtype([("rate", float), ("places", float), ("passed", float)])

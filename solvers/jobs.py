@@ -45,7 +45,9 @@ def plan_job(
     if model.has_agents:
         ranks = min(available, len(seeds))
         threads = threads or (team.cores if ranks == 1 else 1)
-        description = f"seed {seeds[0]}" if len(seeds) == 1 else f"seeds {seeds[0]} to {seeds[-1]}"
+        description = f"seed {seeds[0]}"
+        if len(seeds) > 1:
+            description = f"seeds {seeds[0]} to {seeds[-1]}; the bar follows the first run"
         work = partial(_run_agents, model, schedule, seeds, threads)
         return Job(work, ranks, description, "each takes whole runs; see --runs")
     nodes = len(site.mesh.points)

@@ -105,7 +105,7 @@ def _obstruction(person: Person, step: complex, barriers: Barriers) -> complex:
 
 @inlined
 def _radius_between_walls(person: Person, barriers: Barriers) -> float:
-    """The body's radius, or less where it touches both sides of a gap."""
+    """The body's radius, or less where it touches both sides of a gap or is held up."""
     radius, first, is_first_corner = person.radius, 0j, False
     for entry in near(barriers, person.position):
         wall = barriers.segments[barriers.members[entry]]
@@ -116,7 +116,7 @@ def _radius_between_walls(person: Person, barriers: Barriers) -> float:
             first, is_first_corner = away, is_corner
         elif is_corner or is_first_corner or dot(away, first) < -0.7 * abs(away) * abs(first):
             radius = min(radius, max(abs(away - first) / 2 - 0.01, _SIDEWAYS_RADIUS))
-    return radius
+    return MARGIN + person.shyness * (radius - MARGIN)
 
 
 @inlined

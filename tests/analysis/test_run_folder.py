@@ -106,3 +106,11 @@ def test_a_stored_run_of_version_1_opens_whole():
     assert run.frame(0).fields["density"] == pytest.approx(0.5)
     assert run.frame(99).time == run.egress.time[-1]
     assert run.probes[0, 0, 0] == pytest.approx(0.5)
+
+
+def test_a_stored_agent_run_of_version_1_opens_whole():
+    run = open_run(REPOSITORY / "tests/analysis/stored/version-1-agents")
+    assert run.people(0).id.tolist() == [1, 2, 3]
+    assert len(run.people(99).id) == 0
+    assert run.frame(0).fields["density"].mean() == pytest.approx(0.5, rel=0.2)
+    assert len(run.summary["runs"]) == 2

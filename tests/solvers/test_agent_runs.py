@@ -42,8 +42,8 @@ def test_the_design_preset_meters_an_inner_door(model, tmp_path):
 
 def test_pedpy_loads_valid_trajectories_and_the_floor(run):
     path = run.folder / "trajectories.sqlite"
-    trajectories = pedpy.load_trajectory_from_jupedsim_sqlite(path)
-    floor = pedpy.load_walkable_area_from_jupedsim_sqlite(path)
+    trajectories = pedpy.load_trajectory_from_jupedsim_sqlite(trajectory_file=path)
+    floor = pedpy.load_walkable_area_from_jupedsim_sqlite(trajectory_file=path)
     assert pedpy.is_trajectory_valid(traj_data=trajectories, walkable_area=floor)
     assert floor.area == pytest.approx(PLAN.area)
     assert trajectories.frame_rate == 4
