@@ -84,7 +84,7 @@ def test_an_ensemble_is_the_same_on_threads_and_on_ranks(model, tmp_path):
         return summary_in(tmp_path / out)
 
     def outcomes(runs):
-        return [(run["evacuation_time_s"], run["person_steps"]) for run in runs]
+        return [(run["t90_s"], run["person_steps"], run["peak_density"]) for run in runs]
 
     threads = ensemble("threads", "--runs", "5", "--seed", "7")
     ranks = ensemble("ranks", "--runs", "5", "--seed", "7", "--all-ranks", ranks=3)
