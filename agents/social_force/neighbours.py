@@ -13,6 +13,8 @@ from geometry.fast_math import dot, unsigned
 from geometry.shapes import Indices
 
 SPARE = 8
+"""Entries between the spare forces of two blocks, which keeps threads off one cache line."""
+
 SKIN = 0.28
 """In metres. A listing holds until someone has moved half of this."""
 
@@ -40,7 +42,7 @@ class Listing(NamedTuple):
     """Each person's position, or `FAR_AWAY`."""
     is_by_wall: np.ndarray
     forces: np.ndarray
-    """On each person, and then spare entries for each block, a cache line apart."""
+    """On each person, and then spare entries for each block."""
     overlaps: np.ndarray
     """Summed for each person, and with the same spare entries."""
 
