@@ -33,8 +33,9 @@ class FieldMaker:
         self._sweep = (identity + duration / self._sweeps * exchange).tocsr()
 
     def fields(self, people: People) -> dict[str, Floats]:
-        """Density, and the mean velocity and pressure of the people nearby."""
+        """Density, and the mean velocity and pressure of the people nearby who still walk."""
         cells, weights = self._locator.locate(people.position)
+        weights[people.is_casualty] = 0.0  # others walk over them, which is no crowding
         nodes, count = self._mesh.triangles[cells].ravel(), len(self._mesh.points)
         carried = (np.ones(len(cells)), *people.velocity.T, people.pressure)
         amounts = np.column_stack(

@@ -113,6 +113,10 @@ def test_a_clog_ends_as_a_stall_and_an_ensemble_with_one_has_no_mean(tmp_path):
     assert (summary["outcome"], summary["evacuation_time_s"]) == ("stalled", None)
     assert summary["trouble_at"][0] > 5
     assert summary["evacuated"] + summary["remaining"] + summary["casualties"] == 80
+    fields = pyvista.get_reader(tmp_path / "fields.pvd")
+    fields.set_active_time_value(fields.time_values[-1])
+    walking = fields.read()[0].integrate_data()["density"][0]
+    assert walking == pytest.approx(summary["runs"][0]["remaining"])
 
 
 def test_the_agent_models_import_without_dolfinx_or_mpi():
