@@ -78,7 +78,7 @@ def test_an_ensemble_is_the_same_on_threads_and_on_ranks(model, tmp_path):
     (tmp_path / "plan.geo").write_text(STUDIO_WITH_EXIT)
 
     def ensemble(out, *flags, ranks=None):
-        flags += ("--model", model, "--preset", "lab", "--no-pictures", "--out", out)
+        flags += ("--model", model, "--people", "4", "--no-pictures", "--out", out)
         result = python("-m", "solvers.evacuate", "plan.geo", *flags, ranks=ranks, cwd=tmp_path)
         assert result.returncode == 0, result.stderr
         return summary_in(tmp_path / out)
