@@ -1,9 +1,7 @@
 """The numba decorators that every kernel in the project uses."""
 
-import hashlib
 import inspect
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from types import FunctionType
 from typing import Any, cast
@@ -12,10 +10,11 @@ import numba
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
+from geometry.source_digest import source_digest
+
 # No fastmath: with it, fresh, cached and threaded code round differently, and a resumed crowd
 # would take another course.
 _OPTIONS = {"error_model": "numpy"}
-_TOOLS = ("compiled", "fast_math", "lanes", "kernel_memory")
 
 
 def inlined[Function: Callable[..., Any]](function: Function) -> Function:
@@ -34,8 +33,8 @@ def helper[Function: Callable[..., Any]](function: Function) -> Function:
 def kernel[Function: Callable[..., Any]](function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk.
 
-    numba notices edits only to the kernel's own file. Naming the cache after its whole folder,
-    and the helpers above it, keeps an edited equation from running as stale code.
+    numba notices edits only to the kernel's own file. Naming the cache after all that the file
+    imports keeps an edited equation from running as stale code.
     """
     return cast(Function, _cached(function, parallel=False))
 
@@ -78,7 +77,7 @@ def typed_once[Function: Callable[..., Any]](compiled: Function) -> Function:
 
 def _cached(function: Any, *, parallel: bool) -> Any:
     copy = FunctionType(function.__code__, function.__globals__)
-    digest = _folder_digest(Path(inspect.getfile(function)).parent)
+    digest = source_digest(Path(inspect.getfile(function)), function.__module__)
     copy.__qualname__ += f"_{digest}" + "_threaded" * parallel
     dispatcher = numba.njit(nogil=True, _nrt=True, parallel=parallel, **_OPTIONS)(copy)
     dispatcher._cache = _QuickCache(copy)
@@ -92,12 +91,3 @@ class _QuickCache(FunctionCache):
         rtsys.initialize(context)
         with self._guard_against_spurious_io_errors():
             return self._load_overload(signature, context)
-
-
-@cache
-def _folder_digest(folder: Path) -> str:
-    shared = [Path(__file__).with_name(f"{name}.py") for name in _TOOLS]
-    above = [*folder.parent.glob("*.py"), *Path(__file__).with_name("routes").glob("*.py")]
-    shared += [p for p in above if b"@inlined" in p.read_bytes() or p.name == "dispatch.py"]
-    sources = sorted({*shared, *folder.glob("*.py")})
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
