@@ -1,38 +1,76 @@
-"""Meters whole people through exits and doors, at a rate that need not be whole."""
+"""Meters whole people through the gates, at a rate that need not be whole."""
 
-from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from geometry.compiled import inlined
+from geometry.gates import Capacities, Gates, capacity
+from geometry.scenario import Scenario
+from geometry.shapes import Floats, Indices
 
 _MOST_SAVED = 2.5
 """Places that a gate may save up, so that someone who steps up late costs no capacity."""
 
-GATE = np.dtype([("rate", float), ("places", float), ("passed", float)])
+
+class Meters(NamedTuple):
+    """The gates during a run. One gains places at its rate, and lets someone pass once it has one.
+
+    Attributes:
+        rate: each gate's capacity for the fastest person. Slower ones use more than one place.
+        body_width: of each destination's people.
+        passed: the persons out of each exit.
+    """
+
+    table: Capacities
+    of_exit: Indices
+    rate: Floats
+    body_width: Floats
+    places: Floats
+    passed: Floats
+
+    def state(self) -> dict[str, Any]:
+        """What a checkpoint keeps."""
+        return {"places": self.places, "passed": self.passed}
+
+    def restore(self, state: dict[str, Any] | np.ndarray) -> None:
+        """The reverse of `state`. Version 1 has a record for each exit and door."""
+        if isinstance(state, np.ndarray):
+            state = state[: len(self.passed)]
+            self.places[self.of_exit] = np.minimum(state["places"], _MOST_SAVED)
+        else:
+            self.places[:] = state["places"]
+        self.passed[:] = state["passed"]
 
 
-def new_gates(rates: Sequence[float]) -> np.ndarray:
-    """A gate for each rate in persons/s. An infinite rate lets everyone through."""
-    gates = np.zeros(len(rates), GATE)
-    gates["rate"] = rates
-    gates["places"] = np.where(np.isinf(rates), np.inf, 0.0)
-    return gates
+def new_meters(gates: Gates, scenario: Scenario, *, top_speed: float) -> Meters:
+    """Exits and narrowings start with no place, so by any time none has passed over its capacity.
+
+    Other gates start with one, or else they would stop a lone walker on open floor.
+    """
+    rate = gates.rates(top_speed)
+    widths = np.array([destination.body_width for destination in scenario.destinations], float)
+    places, passed = np.where(np.isinf(rate), np.inf, 0.0), np.zeros(len(gates.of_exit))
+    places[gates.first_section :] += 1
+    return Meters(gates.table, gates.of_exit, rate, widths, places, passed)
 
 
 @inlined
-def refill(gates: np.ndarray, dt: float) -> None:
+def refill(meters: Meters, dt: float) -> None:
     """Let `dt` seconds pass."""
-    for gate in gates:
-        gate.places = min(gate.places, _MOST_SAVED if gate.rate < np.inf else 0.0) + gate.rate * dt
+    places = meters.places
+    for gate, rate in enumerate(meters.rate):
+        places[gate] = min(places[gate], _MOST_SAVED) + rate * dt
 
 
 @inlined
-def admit(gates: np.ndarray, opening: int) -> bool:
-    """Let one person through, if there is a place."""
-    gate = gates[opening]
-    if gate.places < 1:
-        return False
-    gate.places -= 1
-    gate.passed += 1
-    return True
+def has_place(meters: Meters, gate: int, destination: int) -> bool:
+    """Whether a person could pass now."""
+    return meters.places[gate] >= 1 and meters.table.width[gate] >= meters.body_width[destination]
+
+
+@inlined
+def charge(meters: Meters, gate: int, speed: float) -> None:
+    """Let a person with this speed on open floor pass. The gate may be left in debt."""
+    if meters.rate[gate] < np.inf:
+        meters.places[gate] -= meters.rate[gate] / capacity(meters.table, gate, speed, 0.0)

@@ -43,7 +43,7 @@ def draw_population(
         columns.append(
             Population(
                 party=np.full(count, index),
-                destination=np.full(count, destinations.index(party.exits)),
+                destination=np.full(count, destinations.index(party.destination)),
                 speed=(party.speed or speed).quantile(shares[0]),
                 radius=(party.radius or radius).quantile(shares[1]),
                 start=party.start.quantile(shares[2]) if party.start else np.zeros(count),

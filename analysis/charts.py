@@ -27,11 +27,11 @@ class Chart(NamedTuple):
 def charts(run: Run) -> dict[str, Chart]:
     """The people `inside`, those `out` of each exit, and the `queues` if there were any."""
     egress = run.egress
-    queues = {
-        name.removeprefix("queue "): values
-        for name, values in run.measures.items()
-        if name.startswith("queue ") and values.max() >= 0.5
-    }
+    columns = (
+        (name, run.measures.get(f"queue {name}"))
+        for name in (*egress.exits, *run.summary.get("doors", ()))
+    )
+    queues = {name: queue for name, queue in columns if queue is not None and queue.max() >= 0.5}
     # An opening keeps its colour from chart to chart.
     order = [*egress.exits, *queues]
     groups = {"inside": {"not yet out": egress.remaining}, "out": egress.exits, "queues": queues}

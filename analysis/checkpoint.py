@@ -10,8 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from analysis.folder import CHECKPOINT, FORMAT_VERSION, replacing
+from analysis.folder import CHECKPOINT, replacing
 from geometry.errors import InputError
+
+FORMAT_VERSION = 2
+"""In version 1, the agent models kept their places by door, and not by gate."""
 
 
 class Checkpoints:

@@ -21,7 +21,7 @@ _AS_TEXT: Any = {"text.parse_math": False}
 _QUANTITIES = {
     "evacuation_time_s": "Evacuation time (s)",
     "peak_density": "Peak density (persons/m²)",
-    "exposure_person_s": "Person-seconds above 4/m²",
+    "exposure_person_s": "Person-seconds in a dense crowd",
 }
 
 

@@ -17,7 +17,10 @@ from geometry.triangles import Triangles
 from geometry.wording import place
 
 CROWDED = 4.0
-"""In persons/m². Time at a higher density counts as exposure."""
+"""In persons/m²: where people can hardly move as they choose."""
+
+EXPOSURE_RAMP = (2.0, 4.0)
+"""In persons/m² of the usual size. Between these, a second comes to count in full as exposure."""
 
 FRUIN_LIMITS = (0.31, 0.43, 0.72, 1.08, 2.17)
 """In persons/m²: the upper ends of the walkway levels A to E (Fruin 1971)."""
@@ -36,7 +39,7 @@ def fruin_shares(mesh: Triangles, density: Floats) -> Floats:
 
 
 def exposure(frames: Iterable[Frame]) -> Floats:
-    """Person-seconds above `CROWDED` per m², for a run that did not record them."""
+    """Person-seconds above `CROWDED` per m², for a first-release run that did not record them."""
     total, before = np.zeros(1), 0.0
     for frame in frames:
         density = frame.fields["density"]

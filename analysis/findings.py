@@ -69,7 +69,27 @@ def key_figures(summary: Summary) -> list[tuple[str, str]]:
         *[("Reached by stress", head_count(summary.get("stressed", 0)))] * ("stressed" in summary),
         *((label, f"after {duration(time)}") for label, time in shares if time is not None),
         ("Peak density", peak),
+        *_by_hand(summary),
     ]
+
+
+def _by_hand(summary: Summary) -> list[tuple[str, str]]:
+    if not (hand := summary.get("hand_calculation")) or hand["capacity_per_s"] <= 1e-6:
+        return []
+    cause = hand["opening"] if hand["opening_s"] >= hand["last_walk_s"] else "the longest walk"
+    return [("Hand calculation", f"{duration(hand['time_s'])}, set by {cause}")]
+
+
+def remarks(summary: Summary) -> list[str]:
+    """The notes, and last, where they are seen, the warnings. It serves a study's summary too."""
+    warnings = summary.get("warnings", [])
+    notes = [f"Note: {notice}" for notice in summary["notices"] if notice not in warnings]
+    return [*notes, *(f"\nWARNING: {warning}" for warning in warnings)]
+
+
+def exposure_label(summary: Summary) -> str:
+    """What the run's exposure stands for."""
+    return "Time in a dense crowd" if "method_version" in summary else "Time above 4 persons/m²"
 
 
 def _mesh_error(summary: Summary) -> list[tuple[str, str]]:

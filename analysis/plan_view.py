@@ -43,6 +43,7 @@ def plan_view(run: Run, sheet: Sheet) -> dict[str, Any]:
     ]
     widest = min(_DESKTOP, _TALLEST * sheet.width / sheet.height)
     start, start_key = _start(run, sheet)
+    cut = run.summary.get("hand_calculation", {}).get("cut", ())
     x0, y0, x1, y1 = plan.floor.bounds
     return {
         "sheet": sheet,
@@ -50,6 +51,7 @@ def plan_view(run: Run, sheet: Sheet) -> dict[str, Any]:
         "floor": sheet.lines(shapely.get_rings(polygons(plan.floor))),
         "exits": sheet.lines(exit.line for exit in plan.exits),
         "doors": sheet.lines(door.line for door in inner_doors(run)),
+        "cut": sheet.lines(shapely.LineString(piece["line"]) for piece in cut),
         "exit_labels": _legible(exits, sheet, widest),
         "all_labels": _legible([*exits, *_events(run, sheet), *doors], sheet, widest),
         "start": start,
@@ -59,8 +61,9 @@ def plan_view(run: Run, sheet: Sheet) -> dict[str, Any]:
 
 
 def inner_doors(run: Run) -> tuple[Door, ...]:
-    """The plan's doors. Searching for them can take seconds, so not if the run found none."""
-    return run.plan.doors if run.summary.get("doors") else ()
+    """Those that the run lists. Searching for doors can take seconds, so not if it lists none."""
+    listed = run.summary.get("doors")
+    return tuple(door for door in run.plan.doors if door.name in listed) if listed else ()
 
 
 def _side(x: float, y: float) -> str:

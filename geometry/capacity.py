@@ -1,5 +1,6 @@
-"""The cap on flow through exits and doors, which means the same in every model."""
+"""The cap on the flow across the floor, which means the same in every model."""
 
+import math
 from typing import Protocol
 
 from geometry.parameters import Parameters, parameter
@@ -21,13 +22,22 @@ class CapacityParameters(Parameters):
 
     exit_law: str
     specific_flow: float = parameter(1.3, "", "capacity per effective width, persons/(m·s)", gt=0)
-    boundary_layer: float = parameter(0.15, "", "unused width at each door post, m", ge=0)
+    boundary_layer: float = parameter(0.15, "", "unused width at each wall, m", ge=0)
+    full_flow_speed: float = parameter(1.19, "", "speed below which capacity falls, m/s", gt=0)
 
     def capacity(self, width: float) -> float:
         """The persons/s that an opening may pass; infinity if it has no cap."""
         if self.exit_law != "capacity":
-            return float("inf")
+            return math.inf
         return self.specific_flow * max(width - 2 * self.boundary_layer, 0.0)
+
+    def lane_flow(self, width: float) -> float:
+        """The persons/s that the model itself allows an opening, whatever the rule says."""
+        return math.inf
+
+    def flow_limit(self, width: float) -> float:
+        """The lesser of the two."""
+        return min(self.capacity(width), self.lane_flow(width))
 
     def typical_flow(self, width: float) -> float:
         """Roughly the persons/s through an opening, which is enough to plan a run by."""

@@ -1,5 +1,6 @@
 """Describes a plan in words."""
 
+from geometry.doors import listed_doors
 from geometry.mesh import FloorMesh
 from geometry.plan import FloorPlan
 from geometry.routes import Routes
@@ -10,6 +11,7 @@ from geometry.wording import place, quoted
 def describe_plan(plan: FloorPlan, mesh: FloorMesh, routes: Routes) -> str:
     """A table of everything that a run would take from the plan."""
     obstacles = sum(len(part.interiors) for part in polygons(plan.floor))
+    doors = listed_doors(plan.doors, plan.named_doors, plan.walkable)
     rows = [
         ("Plan", plan.name),
         ("Floor", f"{plan.area:.1f} m², from {extent(plan.floor)}"),
@@ -21,8 +23,12 @@ def describe_plan(plan: FloorPlan, mesh: FloorMesh, routes: Routes) -> str:
         rows.append(("Exit", f"{exit.name}: {where}, the nearest for {served:.0f} m²"))
     rows += [
         ("Inner door", f"{door.name}: {door.width:.2f} m wide at {whereabouts(door.line)}")
-        for door in plan.doors
+        for door in doors
     ]
+    if gaps := len(plan.doors) - len(doors):
+        rows.append(
+            ("Gaps", f"{gaps} more beside furniture, which limit the flow just as doors do")
+        )
     rows += [("No way out", f"{p.area:.1f} m² at {whereabouts(p)}") for p in polygons(plan.sealed)]
     start = "the whole floor"
     if plan.start_area is not None:

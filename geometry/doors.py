@@ -1,4 +1,8 @@
-"""Finds the doors inside a floor: its waists beside which it widens, on at least one side."""
+"""Finds the doors inside a floor: its waists beside which it widens, on at least one side.
+
+Doors are for naming, counting, shutting and choosing between. Capacity is in `gates.py`. Scenarios
+refer to doors by their numbers, so what is found here, and its order, must never change.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,6 +27,8 @@ _WIDEST_GAP_IN_BARRIER = 2.0
 _WIDENING = 1.25
 
 _SAME_DOOR = 0.3
+
+_THICKEST_PARTITION = 0.35
 
 
 @dataclass(frozen=True)
@@ -74,6 +80,26 @@ def find_doors(
         is_same = (rivals < len(known)) & (distances < _SAME_DOOR)
         is_kept[index] = not ((distances < reach) & (is_narrower | is_same)).any()
     return list(chords[is_kept[len(known) :]])
+
+
+def listed_doors(doors: Sequence[Door], named: Sequence[Door], floor: Area) -> list[Door]:
+    """Those that a person would call doors: the named ones, and those with no furniture beside."""
+    obstacles = [shapely.Polygon(ring) for ring in rings(floor) if not ring.is_ccw]
+    furniture = shapely.STRtree([each for each in obstacles if _is_furniture(each)])
+    return [
+        door
+        for door in doors
+        if door in named or not len(furniture.query(door.line, "dwithin", distance=0.01))
+    ]
+
+
+def _is_furniture(obstacle: shapely.Polygon) -> bool:
+    """A guess, which shapes lists and no number: solid, and neither a partition nor a core."""
+    sides = np.diff(shapely.get_coordinates(obstacle.oriented_envelope)[:3], axis=0)
+    depth, length = np.sort(np.linalg.norm(sides, axis=1))
+    is_partition = depth <= _THICKEST_PARTITION and length > 2 * depth
+    is_solid = not obstacle.buffer(-_THICKEST_PARTITION / 2).is_empty or length < 1
+    return bool(is_solid and depth <= LARGEST_FURNITURE and not is_partition)
 
 
 def _widening(chords: np.ndarray, waists: Waists) -> np.ndarray:

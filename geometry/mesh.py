@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 
 import gmsh
 import numpy as np
@@ -32,6 +33,14 @@ class FloorMesh(Triangles):
 
     exit_edges: tuple[Indices, ...]
     size: float
+
+    @cached_property
+    def wall_edges(self) -> Indices:
+        """The other edges of the outline, likewise."""
+        cell, corner = np.nonzero(self.neighbours < 0)
+        edges = np.column_stack([self.triangles[cell, (corner + turn) % 3] for turn in (1, 2)])
+        key = [len(self.points), 1]
+        return edges[~np.isin(edges @ key, np.concatenate(self.exit_edges) @ key)]
 
 
 def mesh_plan(plan: FloorPlan, *, size: float | None = None) -> FloorMesh:

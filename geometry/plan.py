@@ -19,6 +19,9 @@ from geometry.snapping import Outline
 from geometry.spanning import REACH, Spans
 from geometry.wording import place, quoted
 
+EXIT_OFFSET = 0.002
+"""In metres: how far an exit may lie off the walkable floor, whose closed gaps can tilt a wall."""
+
 
 @dataclass(frozen=True)
 class Exit:
@@ -106,6 +109,13 @@ class FloorPlan:
     @cached_property
     def walls(self) -> shapely.MultiLineString:
         """The outline of the walkable floor, without the exits."""
+        lines = [exit.line for exit in self.exits]
+        openings = shapely.union_all(shapely.buffer(lines, EXIT_OFFSET, cap_style="flat"))
+        return self._outline_off_exits - openings
+
+    @cached_property
+    def _outline_off_exits(self) -> shapely.MultiLineString:
+        """Without only what lies exactly on an exit. The doors' numbers depend on this."""
         openings = shapely.union_all([exit.line.buffer(SAME_POINT) for exit in self.exits])
         return self.walkable.boundary - openings
 
@@ -117,7 +127,7 @@ class FloorPlan:
         known = [exit.line for exit in self.exits] + [door.line for door in named]
         taken = {opening.name.casefold() for opening in self.exits + self.named_doors}
         names = (name for number in count(1) if (name := f"door {number}") not in taken)
-        return (*named, *map(Door, names, find_doors(self.walkable, self.walls, known)))
+        return (*named, *map(Door, names, find_doors(self.walkable, self._outline_off_exits, known)))
 
     def exit_named(self, name: str | None) -> Exit:
         """The exit of this name, in any letter case. None stands for the only exit."""

@@ -33,6 +33,18 @@ def segments(lines: shapely.Geometry) -> Floats:
     return np.stack([points[:-1], points[1:]], axis=1)[line[:-1] == line[1:]]
 
 
+def directed_lines(lines: shapely.Geometry, floor: Area) -> list[LineString]:
+    """Stretches of a floor's outline, joined where they meet, with the floor to their left."""
+    directed = []
+    for line in shapely.get_parts(shapely.line_merge(lines)):
+        ends = segments(line)
+        start, end = ends[np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1).argmax()]
+        left = (end - start)[::-1] * [-1, 1] / np.linalg.norm(end - start)
+        is_right = shapely.contains_xy(floor, *((start + end) / 2 + 1e-4 * left))
+        directed.append(line if is_right else line.reverse())
+    return directed
+
+
 def in_sight(floor: Area, starts: Floats, ends: Floats) -> NDArray[np.bool]:
     """Whether the straight line between each two points stays on the floor or its outline."""
     lines = np.stack(np.broadcast_arrays(starts, ends), axis=-2)

@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.tri import Triangulation
 from shapely.plotting import patch_from_polygon
 
+from geometry.doors import listed_doors
 from geometry.marks import EXIT_COLOUR, WALL_COLOUR, outward_normal, thin_out
 from geometry.mesh import FloorMesh
 from geometry.plan import Exit, FloorPlan
@@ -58,11 +59,12 @@ def draw_plan(plan: FloorPlan, mesh: FloorMesh, routes: Routes) -> Figure:
                 axes.add_patch(patch_from_polygon(part, **style))
             legend.append(Patch(label=label, **style))
     axes.add_patch(patch_from_polygon(plan.floor, fill=False, color=WALL_COLOUR, linewidth=1.5))
-    for door in plan.doors:
+    doors = listed_doors(plan.doors, plan.named_doors, plan.walkable)
+    for door in doors:
         axes.plot(*door.line.xy, color=_DOOR_COLOUR, linewidth=2)
-        if len(plan.doors) <= _MOST_DOORS_NAMED:
+        if len(doors) <= _MOST_DOORS_NAMED:
             axes.annotate(door.name, door.centre, **_DOOR_NAME_STYLE)
-    if plan.doors:
+    if doors:
         legend.append(Line2D([], [], color=_DOOR_COLOUR, linewidth=2, label="inner door"))
     for exit in plan.exits:
         _draw_exit(axes, exit)

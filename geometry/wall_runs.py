@@ -10,6 +10,7 @@ from shapely import LineString
 from shapely.ops import substring
 
 from geometry.errors import InputError
+from geometry.outlets import join_exits
 from geometry.plan import Exit, FloorPlan
 from geometry.shapes import Area, extent, polygons, rings, stretch, turning_angles
 from geometry.wording import quoted
@@ -43,15 +44,24 @@ def exit_along(run: LineString, *, centre: float, width: float) -> LineString:
     return substring(run, max(start, 0.0), start + width)
 
 
-def widened(plan: FloorPlan, factor: float) -> FloorPlan:
-    """The plan with every exit so many times as wide, or as wide as its wall if that is less."""
-    runs, exits, has_room = wall_runs(plan.floor), [], False
-    for exit in plan.exits:
-        middle = shapely.Point(exit.centre)
+def widened(plan: FloorPlan, factor: float, chosen: Sequence[int] | None = None) -> FloorPlan:
+    """The plan with these exits, by default all, so many times as wide, or as wide as their wall.
+
+    Exits that touch grow as one opening.
+    """
+    runs, exits, has_room = wall_runs(plan.floor), list(plan.exits), False
+    for members, line in join_exits(plan.exits, [None] * len(exits)):
+        is_chosen = np.array([chosen is None or index in chosen for index in members])
+        widths = np.where(is_chosen, factor, 1) * [exits[index].width for index in members]
+        if not is_chosen.any():
+            continue
+        middle = line.interpolate(0.5, normalized=True)
         run = min(runs, key=lambda run: run.distance(middle) - 1e-9 * run.length)
-        has_room |= factor * exit.width < run.length + 1e-6
-        width = min(factor * exit.width, run.length)
-        exits.append(Exit(exit.name, exit_along(run, centre=run.project(middle), width=width)))
+        has_room |= widths.sum() < run.length + 1e-6
+        whole = exit_along(run, centre=run.project(middle), width=min(widths.sum(), run.length))
+        posts = np.append(0, widths.cumsum()) / widths.sum()
+        for index, start, end in zip(members, posts, posts[1:], strict=False):
+            exits[index] = Exit(exits[index].name, substring(whole, start, end, normalized=True))
     if not has_room:
         raise InputError("Every exit fills its wall already.")
     return replace(plan, exits=tuple(exits), sha256=None)

@@ -20,13 +20,24 @@ from solvers.simulation import Census, Point, Site, State
 class AgentSimulation:
     """Implements `solvers.simulation.Simulation`, on one rank."""
 
-    def __init__(self, crowd: Crowd, site: Site, field_maker: FieldMaker, *, seed: int) -> None:
+    def __init__(
+        self,
+        crowd: Crowd,
+        site: Site,
+        field_maker: FieldMaker,
+        *,
+        seed: int,
+        sample_interval: float,
+    ) -> None:
+        self._sample_interval = sample_interval
         self._crowd, self._site, self._field_maker = crowd, site, field_maker
         self._probes = locate(site.mesh, site.probes) if len(site.probes) else None
         self._peaks = Peaks(len(site.mesh.points))
         self._travel_time = site.routes.distance / site.layout.parameters.free_speed
+        self._bulks = np.array([party.bulk for party in site.scenario.parties])
         self._gauges = CrowdGauges(site.scenario)
         self._people: People | None = None
+        self._fields: dict[str, Floats] | None = None
         self._stress = None
         if site.scenario.trigger:
             self._stress = Stress(site.layout.parameters, site.scenario, seed=seed)
@@ -36,9 +47,12 @@ class AgentSimulation:
         if self._stress:
             self._stress.spread(self._crowd, until=until)
         self._crowd.advance(until)
-        self._people = None
+        self._people = self._fields = None
         if self._gauges.has_cuts:
             self._gauges.follow(self.people())
+        if until % self._sample_interval == 0:
+            fields = self._spread()
+            self._peaks.add(until, fields["density"], fields["packing"])
 
     def census(self) -> Census:
         """Count the crowd. Casualties neither remain nor are out."""
@@ -47,7 +61,7 @@ class AgentSimulation:
         remaining = float(self._site.scenario.people - evacuated.sum() - crowd.casualties)
         if self._probes is not None:
             nodes, weights = self._probes
-            fields = self._field_maker.fields(self.people())
+            fields = self._spread()
             shares = weights * fields["density"][nodes]
             density = shares.sum(axis=1, keepdims=True)
             flux = (shares[..., None] * fields["velocity"][nodes]).sum(axis=1)
@@ -67,9 +81,8 @@ class AgentSimulation:
         return Piece(mesh.points, mesh.triangles, np.arange(len(mesh.points)))
 
     def fields(self) -> Mapping[str, Floats]:
-        """The people, spread over the mesh. Each call is a sample for the peaks."""
-        fields = self._field_maker.fields(self.people())
-        self._peaks.add(self._crowd.time, fields["density"])
+        """The people, spread over the mesh."""
+        fields = {name: self._spread()[name] for name in ("density", "velocity", "pressure")}
         peak, _, exposure = self._peaks.rows
         return fields | {
             "travel_time": self._travel_time,
@@ -83,7 +96,7 @@ class AgentSimulation:
         if people.is_casualty.all():  # the rest cannot get in
             return self._site.scenario.parties[-1].area.representative_point().coords[0]
         nodes, _ = locate(self._site.mesh, people.position)
-        density = self._field_maker.fields(people)["density"][nodes].mean(axis=1)
+        density = self._spread()["density"][nodes].mean(axis=1)
         x, y = people.position[np.where(people.is_casualty, -1, density).argmax()].tolist()
         return x, y
 
@@ -103,7 +116,8 @@ class AgentSimulation:
         self._gauges.restore(state["gauges"])
         if self._stress:
             self._stress.restore(state["stress"])
-        (self._peaks.rows, self._peaks.time), self._people = state["peaks"], None
+        self._peaks.rows, self._peaks.time = state["peaks"]
+        self._people = self._fields = None
 
     def figures(self) -> dict[str, Any]:
         """The model's own entries in the summary."""
@@ -118,3 +132,9 @@ class AgentSimulation:
             "steps": self._crowd.steps,
             "person_steps": self._crowd.person_steps,
         } | ({"stressed": self._stress.reached} if self._stress else {})
+
+    def _spread(self) -> dict[str, Floats]:
+        if self._fields is None:
+            people = self.people()
+            self._fields = self._field_maker.fields(people, self._bulks[people.group])
+        return self._fields

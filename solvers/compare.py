@@ -54,7 +54,6 @@ def _compare(flags: argparse.Namespace) -> Status:
         },
         vary=vary,
         block_each=flags.block_each,
-        pictures=not flags.no_pictures,
         **study_options(flags),
     )
     say(comparison_text(findings.summary), findings.folder)

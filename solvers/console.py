@@ -8,7 +8,16 @@ from contextlib import AbstractContextManager, contextmanager
 from numba.core import event
 
 from analysis.egress import NOBODY
-from analysis.findings import Summary, busiest_doors, exit_counts, head_count, headline, key_figures
+from analysis.findings import (
+    Summary,
+    busiest_doors,
+    exit_counts,
+    head_count,
+    headline,
+    key_figures,
+    remarks,
+)
+from geometry.doors import listed_doors
 from geometry.wording import place, printable
 from solvers.jobs import Job
 from solvers.loop import Observer
@@ -23,7 +32,8 @@ def announce(site: Site, summary: Summary, *, job: Job, team: Team) -> None:
     """Say what is about to run."""
     plan = site.scenario.plan
     exits = f"{len(plan.exits)} exit" + "s" * (len(plan.exits) > 1)
-    doors = f", {len(plan.doors)} inner door" + "s" * (len(plan.doors) > 1) if plan.doors else ""
+    count = len(listed_doors(plan.doors, plan.named_doors, plan.walkable))
+    doors = f", {count} inner door" + "s" * (count > 1) if count else ""
     print(f"{plan.name}: {plan.area:.1f} m², {exits}{doors}, {head_count(summary['people'])}")
     print(f"{summary['model']} model, {summary['preset']} preset, {job.description}")
     if job.ranks < team.size:
@@ -53,8 +63,8 @@ def closing_summary(summary: Summary) -> str:
         for name, area in summary["areas"].items()
     ]
     width = max(len(label) for label, _ in rows)
-    table = [f"  {printable(label):<{width}}  {text}" for label, text in rows]
-    return "\n".join([headline(summary), *table, *(f"Note: {n}" for n in summary["notices"])])
+    table = [f"  {printable(label):<{width}}  {printable(text)}" for label, text in rows]
+    return "\n".join([headline(summary), *table, *remarks(summary)])
 
 
 @contextmanager

@@ -23,6 +23,9 @@ if TYPE_CHECKING:
     from solvers.jobs import Job
     from solvers.simulation import Site
 
+METHOD_VERSION = 2
+"""Under 1, only doors had a capacity, any body passed any gap, and exposure began at a step."""
+
 
 def run_evacuation(
     scenario: "Scenario",
@@ -102,11 +105,21 @@ def run_evacuation(
 
         # Only rank 0 comes here, and only with good input, so nobody else waits for the imports.
         from geometry.mesh_size import choose_mesh_size
+        from geometry.scenario.bodies import fit_bodies
 
         require_runnable(scenario, chosen, values, probes=probes)
         choose_mesh_size(scenario.plan, mesh_size)
         if resume:
             run_folder.require_resumable(folder)
+        method = (
+            open_run(folder).summary.get("method_version", 1)
+            if resume and folder
+            else METHOD_VERSION
+        )
+        if method == 1:
+            fitted = scenario.as_in_first_release()
+        else:
+            fitted = fit_bodies(scenario, radius=chosen.widened_radius(preset, values))
 
         from solvers import resuming
         from solvers.console import announce, telling_of_compilation
@@ -119,7 +132,7 @@ def run_evacuation(
         if progress:
             context.enter_context(telling_of_compilation())
         site = prepare_site(
-            scenario, values, model=chosen, mesh_size=mesh_size, probes=probes, mesh=mesh
+            fitted, values, model=chosen, mesh_size=mesh_size, probes=probes, mesh=mesh
         )
         schedule = plan_schedule(
             site,
@@ -132,10 +145,11 @@ def run_evacuation(
         job = plan_job(
             chosen, values, site, schedule, team, seeds=seeds, threads=threads, all_ranks=all_ranks
         )
-        settings = {"model": model, "preset": preset, **describe_input(site, values)}
+        settings = {"model": model, "preset": preset, "method_version": method}
+        settings |= describe_input(site, values)
         settings |= {"seeds": [seeds[0], seeds[-1]] if chosen.has_agents else None}
         settings |= {"max_time_s": schedule.max_time, "ranks": job.ranks}
-        notices = scenario.notices + PRESET_NOTICES[preset] + site.layout.notices + job.notices
+        notices = fitted.notices + PRESET_NOTICES[preset] + site.layout.notices + job.notices
         settings |= {"notices": notices}
         if earlier:
             resuming.require_same(earlier, settings, mesh_size)
@@ -189,7 +203,7 @@ def _carry_out(
     from analysis.writer import RunWriter
     from solvers import resuming
     from solvers.console import showing_progress
-    from solvers.summary import describe_result
+    from solvers.summary import summarise
 
     scenario = site.scenario
     unfinished: dict[str, Any] = {"outcome": Outcome.UNFINISHED, "evacuation_time_s": None}
@@ -210,7 +224,7 @@ def _carry_out(
                 results = team.run(
                     job.work, ranks=job.ranks, site=site, writer=writer, observers=observers
                 )
-            run_folder.write_summary(folder, describe_result(site, results) | settings)
+            run_folder.write_summary(folder, summarise(site, results, settings))
     except (KeyboardInterrupt, OSError) as error:
         error.add_note(f"What was written is kept. To go on, repeat with: --out {folder} --resume")
         raise

@@ -57,13 +57,12 @@ def read_job(
     return scenario, options | _given(flags, *_OPTIONS) | {"parameters": parameters}
 
 
-def add_study_flags(parser: Parser, *, pictures: bool = True) -> None:
+def add_study_flags(parser: Parser) -> None:
     """Add the flags for the folder of a command that runs many cases."""
     group = parser.add_argument_group("output")
     add_out_flags(group)
     group.add_argument("--resume", action="store_true", help="use the finished cases in DIR again")
-    if pictures:
-        group.add_argument("--no-pictures", action="store_true", help="write numbers only")
+    group.add_argument("--no-pictures", action="store_true", help="write numbers only")
     group.add_argument("--quiet", action="store_true", help="show no progress")
 
 
@@ -72,12 +71,15 @@ def add_limit_flags(parser: Parser) -> None:
     add_plan_flags(parser)
     parser.add_argument("--time-limit", type=float, required=True, metavar="T", help="in seconds")
     add_run_flags(parser)
-    add_study_flags(parser, pictures=False)
+    add_study_flags(parser)
 
 
 def study_options(flags: argparse.Namespace) -> dict[str, Any]:
     """The keywords that those flags stand for."""
-    return _given(flags, "out", "overwrite", "resume") | {"progress": not flags.quiet}
+    return _given(flags, "out", "overwrite", "resume") | {
+        "progress": not flags.quiet,
+        "pictures": not flags.no_pictures,
+    }
 
 
 def say(text: str, folder: Path) -> None:

@@ -8,8 +8,6 @@ from analysis.egress import NOBODY, Egress, middle_flow
 from analysis.folder import CENSUS_INTERVAL
 from solvers.simulation import Census, State
 
-STALL_TIME = 60.0
-"""A crowd has stalled if in this many seconds it neither leaves nor gets closer to leaving."""
 _STALL_PERSONS = 0.05
 _STALL_METRES = 0.1
 
@@ -20,9 +18,9 @@ class History:
     def __init__(self) -> None:
         self.censuses: list[Census] = []
 
-    def has_stalled(self, *, since: float) -> bool:
-        """Whether the crowd has made no headway for `STALL_TIME`, all of it after `since`."""
-        span, now = round(STALL_TIME / CENSUS_INTERVAL), self.censuses[-1]
+    def has_stalled(self, *, duration: float, since: float) -> bool:
+        """Whether the crowd has neither left nor got closer for so long, all after `since`."""
+        span, now = round(duration / CENSUS_INTERVAL), self.censuses[-1]
         if len(self.censuses) <= span or (before := self.censuses[-1 - span]).time < since:
             return False
         return (

@@ -9,6 +9,7 @@ from mpi4py import MPI
 
 from analysis.checkpoint import Checkpoints
 from analysis.findings import Outcome
+from analysis.folder import CENSUS_INTERVAL
 from analysis.writer import RunWriter
 from solvers.interrupts import OrderlyStop, request_stop, stop_requested
 from solvers.loop import Observer
@@ -103,7 +104,13 @@ def _run_agents(
         output: dict[str, Any] = (
             {"writer": writer, "observers": observers} if seed == seeds[0] else {}
         )
-        simulation = AgentSimulation(crowd, shared, field_maker, seed=seed)
+        simulation = AgentSimulation(
+            crowd,
+            shared,
+            field_maker,
+            seed=seed,
+            sample_interval=schedule.censuses_per_sample * CENSUS_INTERVAL,
+        )
         try:
             figures = {"seed": seed, **record_run(simulation, schedule, **output)}
         except OrderlyStop:

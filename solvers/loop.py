@@ -40,6 +40,6 @@ def _outcome(history: History, schedule: Schedule) -> Outcome | None:
         return None
     if history.censuses[-1].remaining < NOBODY:
         return Outcome.EMPTY
-    if history.has_stalled(since=schedule.last_event):
+    if history.has_stalled(duration=schedule.stall_time, since=schedule.last_event):
         return Outcome.STALLED
     return Outcome.TIME_LIMIT if history.censuses[-1].time >= schedule.max_time else None

@@ -24,6 +24,14 @@ class Model(NamedTuple):
             raise InputError(f'There is no preset "{preset}". Use {", ".join(PRESET_NOTICES)}.')
         return import_module(f"{self.package}.parameters").PRESETS[preset].changed(changes)
 
+    def widened_radius(self, preset: str, parameters: Any) -> float | None:
+        """The largest radius of a body, if the user has made that larger than the preset's."""
+        largest = [
+            getattr(each, "radius", 0.0) + getattr(each, "radius_spread", 0.0)
+            for each in (parameters, self.parameters(preset, {}))
+        ]
+        return largest[0] if largest[0] > largest[1] else None
+
     @property
     def crowd(self) -> Any:
         """The module that lays the people on the floor."""

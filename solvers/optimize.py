@@ -64,9 +64,7 @@ def _optimize(flags: argparse.Namespace) -> Status:
         "budget",
     )
     options |= {name: getattr(flags, name) for name in passed_on} | study_options(flags)
-    findings = solvers.optimize_exits(
-        scenario, walls=flags.wall, pictures=not flags.no_pictures, **options
-    )
+    findings = solvers.optimize_exits(scenario, walls=flags.wall, **options)
     say(optimum_text(findings.summary), findings.folder)
     print(f"Plan:    {findings.folder / 'best.geo'}")
     return Status.DONE if findings.summary["outcome"] == "empty" else Status.PEOPLE_REMAIN

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.danger import CROWDED
+from analysis.danger import EXPOSURE_RAMP
 from geometry.compiled import kernel
 from geometry.shapes import Floats
 
@@ -18,16 +18,17 @@ class Peaks:
     def __init__(self, nodes: int) -> None:
         self.rows, self.time = np.zeros((3, nodes)), 0.0
 
-    def add(self, time: float, density: Floats) -> None:
-        """A sample stands for the time since the one before."""
-        _sample(self.rows, density, time, time - self.time, CROWDED)
+    def add(self, time: float, density: Floats, packing: Floats) -> None:
+        """A sample stands for the time since the one before. `packing` weighs people by size."""
+        _sample(self.rows, density, packing, time, time - self.time)
         self.time = time
 
 
 @kernel
-def _sample(rows: Floats, density: Floats, time: float, duration: float, crowded: float) -> None:
+def _sample(rows: Floats, density: Floats, packing: Floats, time: float, duration: float) -> None:
+    low, high = EXPOSURE_RAMP
     for node, value in enumerate(density):
         if value > rows[0, node]:
             rows[0, node], rows[1, node] = value, time
-        if value > crowded:
-            rows[2, node] += duration * value
+        if packing[node] > low:
+            rows[2, node] += duration * value * min((packing[node] - low) / (high - low), 1.0)

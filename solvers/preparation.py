@@ -24,7 +24,7 @@ def prepare_site(
     """Mesh the floor, unless a mesh is given, and find the routes."""
     plan = scenario.plan
     mesh = mesh or mesh_plan(plan, size=mesh_size)
-    router = Router(plan, mesh, scenario.speed_factor)
+    router = Router(plan, mesh, scenario.speed_factor, scenario.narrow_gaps)
     scenario = scenario.with_whole_people() if model.has_agents else scenario
     layout = model.crowd.prepare(parameters, scenario, mesh, router)
     return Site(

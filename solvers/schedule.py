@@ -7,9 +7,11 @@ import numpy as np
 
 from analysis.folder import CENSUS_INTERVAL
 from geometry.capacity import Pace
+from geometry.routes.dispatch import typical_flows
 from solvers.simulation import Site
 
 _FEWEST_FRAMES = 60
+_STALL_TIME = 60.0
 _CHECKPOINT_INTERVAL = 10.0
 _LARGE_MESH, _LARGE_MESH_INTERVAL = 50_000, 5.0
 """Nodes, and seconds. A short trial on such a mesh must not fill the disk with frames."""
@@ -20,6 +22,10 @@ class Schedule(NamedTuple):
 
     max_time: float
     censuses_per_frame: int
+    censuses_per_sample: int
+    """Of an agent model's density, for its peak and its exposure. No option changes it."""
+    stall_time: float
+    """A crowd that makes no headway for so long has stalled."""
     last_event: float
     """Until then, a crowd that stands still may be waiting, and has not stalled."""
     checkpoint_interval: float
@@ -36,25 +42,35 @@ def plan_schedule(
 ) -> Schedule:
     """Fill in the times that the user left open, from a hand estimate of the run."""
     scenario, plan = site.scenario, site.scenario.plan
-    flows = np.array([pace.typical_flow(opening.width) for opening in plan.exits + plan.doors])
+    flows = typical_flows(scenario, pace)
     slowest = min(p.speed.bounds[0] if p.speed else pace.free_speed for p in scenario.parties)
     walk, wait = site.routes.distance.max() / slowest, scenario.last_event
+    headway = 1 / site.layout.gates.least_rate(slowest)
+    served = np.bincount(site.routes.exit, site.mesh.node_areas, len(plan.exits))
+    expected = wait + walk + (scenario.people * served / served.sum() / flows[: len(served)]).max()
     if max_time is None:
         # Several times the worst case, in which everyone queues at the narrowest opening.
         queue = scenario.people / flows[flows > 1e-6].min() * max(pace.free_speed / slowest, 1)
-        is_detoured = (
-            len(scenario.destinations[0]) < len(plan.exits) or len(scenario.destinations) > 1
-        )
+        queue = max(queue, scenario.people * headway)
+        is_detoured = scenario.destinations != [(tuple(range(len(plan.exits))), 0.0)]
         detour = plan.walkable.length / 2 / slowest * (is_detoured or bool(scenario.closures))
         max_time = math.ceil(wait + 4 * (walk + detour + queue) + 120)
     if frame_interval is None:
-        served = np.bincount(site.routes.exit, site.mesh.node_areas, len(plan.exits))
-        queue = (scenario.people * served / served.sum() / flows[: len(served)]).max()
-        frame_interval = _rounded_down(min(wait + walk + queue, max_time) / _FEWEST_FRAMES)
+        frame_interval = _rounded_down(min(expected, max_time) / _FEWEST_FRAMES)
         if len(site.mesh.points) > _LARGE_MESH:
             frame_interval = max(frame_interval, _LARGE_MESH_INTERVAL)
-    per_frame = max(round(frame_interval / CENSUS_INTERVAL), 1)
-    return Schedule(float(max_time), per_frame, wait, checkpoint_interval or _CHECKPOINT_INTERVAL)
+    return Schedule(
+        max_time=float(max_time),
+        censuses_per_frame=_in_censuses(frame_interval),
+        censuses_per_sample=_in_censuses(_rounded_down(expected / _FEWEST_FRAMES)),
+        stall_time=max(_STALL_TIME, 3 * headway),
+        last_event=wait,
+        checkpoint_interval=checkpoint_interval or _CHECKPOINT_INTERVAL,
+    )
+
+
+def _in_censuses(seconds: float) -> int:
+    return max(round(seconds / CENSUS_INTERVAL), 1)
 
 
 def _rounded_down(seconds: float) -> float:

@@ -2,7 +2,7 @@
 
 import platform
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib import metadata
 from typing import Any
 
@@ -10,12 +10,15 @@ import numpy as np
 
 from analysis.findings import Outcome
 from analysis.statistics import describe_sample
+from geometry.doors import listed_doors
 from geometry.scenario.description import describe_scenario
-from solvers.hand_calculation import calculate_by_hand
+from solvers.hand.calculation import calculate_by_hand
+from solvers.hand.opinion import judge, with_names
 from solvers.recording import Figures
 from solvers.simulation import Site
 
 _NOT_AVERAGED = ("outcome", "trouble_at", "peak_density_at", "peak_density_time_s", "seed")
+_LONG_QUEUE, _LONG_QUEUE_SHARE, _MOST_GAPS = 10, 0.1, 5
 _LIBRARIES = ("dolfinx", "petsc4py", "mpi4py", "gmsh", "numba", "numpy", "shapely")
 
 
@@ -27,7 +30,9 @@ def describe_input(site: Site, parameters: Any) -> dict[str, Any]:
         "floor_area_m2": plan.area,
         "start_area_m2": scenario.start_area.area,
         "people": scenario.people,
-        "hand_calculation": calculate_by_hand(site, speed=parameters.free_speed),
+        "hand_calculation": with_names(
+            calculate_by_hand(scenario, speed=parameters.free_speed), scenario
+        ),
         "mesh_size_m": site.mesh.size,
         "scenario": describe_scenario(scenario),
         "probes": site.probes.tolist(),
@@ -36,7 +41,33 @@ def describe_input(site: Site, parameters: Any) -> dict[str, Any]:
     }
 
 
-def describe_result(site: Site, runs: Sequence[Figures]) -> dict[str, Any]:
+def summarise(site: Site, runs: Sequence[Figures], settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The whole summary. Warnings are among its notices too, for readers that know only those."""
+    summary = _describe_result(site, runs) | dict(settings)
+    listed = _doors_to_list(site, summary)
+    for figures in (summary, *summary.get("runs", ())):
+        figures["doors"] = {name: figures["doors"][name] for name in listed}
+    warnings, notes = judge(summary, site.scenario)
+    return summary | {"warnings": warnings, "notices": [*warnings, *notes, *summary["notices"]]}
+
+
+def _doors_to_list(site: Site, summary: Mapping[str, Any]) -> list[str]:
+    """Real doors, those that the scenario names, and the few other gaps that govern."""
+    scenario, plan, doors = site.scenario, site.scenario.plan, summary["doors"]
+    used = [*scenario.flow_rates_by_index, *(span[0] for span in scenario.timetable.spans)]
+    names = {scenario.openings[index].name for index in used}
+    names |= {door.name for door in listed_doors(plan.doors, plan.named_doors, plan.walkable)}
+    cut = {piece["name"] for piece in summary["hand_calculation"]["cut"]}
+    long_queue = max(_LONG_QUEUE, _LONG_QUEUE_SHARE * summary["people"])
+    governing = [
+        name
+        for name in sorted(doors.keys() - names, key=lambda n: (-doors[n]["longest_queue"], n))
+        if name in cut or doors[name]["longest_queue"] > long_queue
+    ]
+    return [name for name in doors if name in names or name in governing[:_MOST_GAPS]]
+
+
+def _describe_result(site: Site, runs: Sequence[Figures]) -> dict[str, Any]:
     """The entries that the runs have produced: those of the one run, or an ensemble's means."""
     described = [_with_places(site, run) for run in runs]
     if len(runs) == 1:

@@ -22,13 +22,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command on every rank, and return its exit status."""
     parser = Parser("solvers.widths", __doc__)
     add_limit_flags(parser)
+    parser.add_argument("--only", metavar="NAME", help="size this exit, and keep the others")
     return lead(lambda _: parser.run(_find, arguments))
 
 
 def _find(flags: argparse.Namespace) -> Status:
     scenario, options = read_job(flags.plan, flags)
     findings = solvers.find_exit_widths(
-        scenario, time_limit=flags.time_limit, **options | study_options(flags)
+        scenario, time_limit=flags.time_limit, only=flags.only, **options | study_options(flags)
     )
     say(widths_text(findings.summary), findings.folder)
     return Status.DONE if findings.summary["widths_m"] else Status.PEOPLE_REMAIN

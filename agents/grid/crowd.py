@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.gates import new_gates
+from agents.gates import Meters, new_meters
 from agents.grid.layout import Layout, draw_cells, prepare
 from agents.grid.moves import Rules, Ways, new_board, step
 from agents.grid.potential import find_walk, potential
@@ -36,6 +36,7 @@ class GridCrowd:
             gap_steps=p.time_gap / step_time,
             diagonal_steps=math.sqrt(2) if p.even_pace else 1.0,
             step_time=step_time,
+            top_speed=layout.top_speed,
             sidestep=p.sidestep,
             is_exit_instant=p.exit_law == "instant",
         )
@@ -51,21 +52,24 @@ class GridCrowd:
             slowness=layout.top_speed / people.speed,
             destination=people.destination,
         )
-        self._gates = new_gates([p.opening_rate(opening.width) for opening in scenario.openings])
+        self._meters = new_meters(layout.gates, scenario, top_speed=people.speed.max())
         self._trail = deque([self._board.cell.copy()], maxlen=_VELOCITY_STEPS + 1)
 
         shape = len(scenario.destinations), cell_count
-        is_open = np.ones((shape[0], len(self._gates)), bool)
-        self._ways = Ways(np.zeros(shape), np.zeros(shape, np.int64), is_open, layout.slowness)
+        is_open = np.ones((shape[0], len(scenario.openings)), bool)
+        self._ways = Ways(
+            np.zeros(shape), np.zeros(shape, np.int64), is_open, layout.slowness, layout.crossings
+        )
         self._metres, self._next_opening = np.zeros(shape), np.zeros(shape, np.int64)
         self._dispatcher = Dispatcher(scenario, p, network=lambda: layout.network)
         self._obey(self._dispatcher.update(0.0, self._walkers))
-        self._step(self._inside()[:0], self._gates.copy())  # loads the kernel before it is timed
+        # This loads the kernel before it is timed.
+        self._step(self._inside()[:0], self._meters._replace(places=self._meters.places.copy()))
 
     @property
     def evacuated(self) -> Floats:
         """The persons out so far, for each exit."""
-        return self._gates["passed"][: len(self._layout.scenario.plan.exits)].copy()
+        return self._meters.passed.copy()
 
     def advance(self, until: float) -> None:
         """Take the steps that end by this time."""
@@ -73,7 +77,7 @@ class GridCrowd:
             self._obey(self._dispatcher.update(end, self._walkers))
             self._arrivals.let_in(end, self._enter)
             inside = self._inside()
-            self._step(self._random.permutation(inside), self._gates)
+            self._step(self._random.permutation(inside), self._meters)
             self._trail.append(self._board.cell.copy())
             self.steps += 1
             self.person_steps += len(inside)
@@ -88,7 +92,7 @@ class GridCrowd:
         inside = self._inside()
         has_waited = self._board.ready_at[inside] <= self.steps - 1
         openings = self._of_people(self._next_opening, inside)
-        return np.bincount(openings, has_waited, len(self._gates)).astype(float)
+        return np.bincount(openings, has_waited, self._ways.is_open.shape[1]).astype(float)
 
     def people(self) -> People:
         """Everyone inside, with the mean velocity of their last few steps."""
@@ -118,7 +122,7 @@ class GridCrowd:
             "board": self._board._asdict(),
             "routes": self._dispatcher.state(),
             "clock": [self.time, self.steps, self.person_steps],
-            "gates": self._gates,
+            "gates": self._meters.state(),
             "entered": self._arrivals.entered,
             "trail": np.array(self._trail),
             "random": self._random.bit_generator.state,
@@ -126,10 +130,14 @@ class GridCrowd:
 
     def restore(self, state: dict[str, Any]) -> None:
         """The reverse of `state`."""
-        self._board = self._board._replace(**state["board"])
+        # In version 1, the cells in narrow passages are missing at the end.
+        for name, values in self._board._asdict().items():
+            values[: len(state["board"][name])] = state["board"][name]
+            values[len(state["board"][name]) :] = NONE if name == "holder" else 0
         self._obey(self._dispatcher.restore(state["routes"]))
         self.time, self.steps, self.person_steps = state["clock"]
-        self._gates, self._arrivals.entered = state["gates"], state["entered"]
+        self._meters.restore(state["gates"])
+        self._arrivals.entered = state["entered"]
         self._trail = deque(state["trail"], maxlen=self._trail.maxlen)
         self._random.bit_generator.state = state["random"]
 
@@ -137,7 +145,8 @@ class GridCrowd:
         layout, ways = self._layout, self._ways
         for destination in destinations:
             orders = self._dispatcher.orders[destination]
-            walk = find_walk(layout.network, orders)
+            width = layout.scenario.destinations[destination].body_width
+            walk = find_walk(layout.network.passable_for(width), orders)
             ways.potential[destination] = potential(layout.raster, walk, layout.parameters)
             ways.catchment[destination], ways.is_open[destination] = (
                 orders.catchment,
@@ -166,10 +175,10 @@ class GridCrowd:
         board.free_at[cell], board.holder[cell] = np.inf, person
         return True
 
-    def _step(self, order: Indices, gates: np.ndarray) -> None:
+    def _step(self, order: Indices, meters: Meters) -> None:
         fixed = self._layout.raster, self._ways, self._rules
         draws = self._random.random(len(order))
-        step(self._board, *fixed, gates, self.steps, order, draws)
+        step(self._board, *fixed, meters, self.steps, order, draws)
 
 
 start = GridCrowd

@@ -1,5 +1,6 @@
 """What all the runs of a scenario share, and the cells in which each starts."""
 
+from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -7,15 +8,18 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from agents.grid.crossings import Crossings, find_crossings
 from agents.grid.parameters import GridParameters
 from agents.grid.potential import find_walk
 from agents.grid.raster import NONE, Raster, as_network, rasterise
 from geometry.errors import InputError
+from geometry.gates import Gates, find_gates
 from geometry.mesh import FloorMesh
-from geometry.routes.dispatch import Orders
+from geometry.routes.dispatch import Orders, tolls
 from geometry.routes.network import Network
 from geometry.routes.router import Router
 from geometry.scenario import Scenario
+from geometry.scenario.party import Party
 from geometry.shapes import Floats, Indices, in_sight
 from geometry.wording import place
 
@@ -33,6 +37,8 @@ class Layout(NamedTuple):
     scenario: Scenario
     raster: Raster
     network: Network
+    gates: Gates
+    crossings: Crossings
     slowness: Floats
     """The factor on the time of a move into each cell."""
     start_cells: list[Indices]
@@ -51,24 +57,42 @@ def prepare(
         raise InputError(
             "Closures and the quickest route need --set potential=walking on the grid."
         )
-    raster, is_reached = _best_raster(scenario, size)
-    slowness = 1 / scenario.speed_factor(raster.centres)
-    is_free, start_cells = is_reached.copy(), []
+    raster = rasterise(scenario.plan, size=size, shift=_best_shift(scenario, size), is_fitted=True)
+    slowness, gates = 1 / scenario.speed_factor(raster.centres), find_gates(scenario, parameters)
+    network = as_network(raster, size=size, slowness=slowness, gaps=scenario.narrow_gaps)
+    if (lost_at := _lost_place(scenario, raster, size)) is not None:
+        raise InputError(
+            f"Cells of {size:g} m cannot follow the plan near {place(*lost_at)}. Use smaller ones, "
+            f"as with --set cell_size={max(0.75 * size, 0.2):.2g}."
+        )
+    is_free, start_cells = np.ones(len(slowness), bool), []
+    densest = scenario.densest[0]
+    one_of_each = {party.destination: party for party in parties}
+    reached = {key: _has_way_out(party, scenario, network) for key, party in one_of_each.items()}
     for party in parties:
+        is_reached = reached[party.destination]
         if party.positions is not None:
-            start_cells.append(_cells_at(party.positions, raster, is_free, scenario))
+            start_cells.append(_cells_at(party.positions, raster, is_free & is_reached, scenario))
+            is_free[start_cells[-1]] = False
         else:
-            is_within = is_reached & shapely.intersects_xy(party.area, raster.centres)
-            start_cells.append(np.flatnonzero(is_within))
+            is_within = is_reached & shapely.intersects_xy(party.usable_area, raster.centres)
+            # The edge of an area may be a door or a line, which people on it would not cross.
+            is_inner = is_within & shapely.intersects_xy(party.area.buffer(-1e-4), raster.centres)
+            has_room = is_inner.sum() >= densest * party.area.area + 1
+            start_cells.append(np.flatnonzero(is_inner if has_room else is_within))
     layout = Layout(
         parameters=parameters,
         scenario=scenario,
         raster=raster,
-        network=as_network(raster, size=size, slowness=slowness),
+        network=network,
+        gates=gates,
+        crossings=find_crossings(raster, gates),
         slowness=slowness,
         start_cells=start_cells,
         top_speed=max(p.speed.bounds[1] if p.speed else parameters.free_speed for p in parties),
-        notices=("On the grid everyone fills one cell, whatever their radius.",)
+        notices=(
+            "On the grid everyone fills one cell. A radius only bars gaps that are too narrow.",
+        )
         * any(party.radius for party in parties),
     )
     draw_cells(layout, np.random.default_rng(0))
@@ -118,29 +142,34 @@ def _cells_at(
     return cells
 
 
-def _best_raster(scenario: Scenario, size: float) -> tuple[Raster, np.ndarray]:
-    """The raster that misses the fewest doors, and whether each of its cells has a way out."""
-    plan, usable = scenario.plan, []
-    occupied = shapely.union_all([party.area for party in scenario.parties])
+def _has_way_out(party: Party, scenario: Scenario, network: Network) -> np.ndarray:
+    toll = np.where(np.isinf(tolls(scenario, party.destination, 0.0)), np.inf, 0.0)
+    return _is_reached(network.passable_for(party.body_width), toll)
+
+
+def _is_reached(network: Network, toll: Floats) -> np.ndarray:
+    return np.isfinite(find_walk(network, Orders(toll, np.array([NONE]), np.ones(1))).metres)
+
+
+def _best_shift(scenario: Scenario, size: float) -> tuple[float, float]:
+    """That of the plain raster which misses the fewest doors. Checkpoints rely on this choice."""
+    plan, best, most = scenario.plan, (_SHIFTS[0], _SHIFTS[0]), -1
     for shift in product(_SHIFTS, _SHIFTS):
         raster = rasterise(plan, size=size, shift=shift)
-        if missed := set(range(len(plan.exits))) - set(raster.exit):
-            lost_at = plan.exits[min(missed)].centre
-            continue
-        network = as_network(raster, size=size, slowness=np.ones(len(raster.exit)))
-        freely = Orders(np.zeros(len(scenario.openings)), np.array([NONE]), np.ones(1))
-        is_reached = np.isfinite(find_walk(network, freely).metres)
-        is_cut_off = ~is_reached & shapely.intersects_xy(occupied, raster.centres)
-        if is_cut_off.sum() * size**2 > _LARGEST_NOOK:
-            lost_at = raster.centres[is_cut_off].mean(axis=0)
-            continue
         doors = len(np.unique(raster.doors[raster.doors != NONE]))
-        if doors == len(plan.doors):
-            return raster, is_reached
-        usable.append((doors, raster, is_reached))
-    if not usable:
-        raise InputError(
-            f"Cells of {size:g} m cannot follow the plan near {place(*lost_at)}. Use smaller ones, "
-            f"as with --set cell_size={max(0.75 * size, 0.2):.2g}."
-        )
-    return max(usable, key=lambda found: found[0])[1:]
+        if doors > most and _lost_place(scenario, raster, size) is None:
+            best, most = shift, doors
+        if most == len(plan.doors):
+            break
+    return best
+
+
+def _lost_place(scenario: Scenario, raster: Raster, size: float) -> Sequence[float] | None:
+    """An exit with no cell, or the middle of a start area that is cut off, if there is one."""
+    if missed := set(range(len(scenario.plan.exits))) - set(raster.exit):
+        return scenario.plan.exits[min(missed)].centre
+    network = as_network(raster, size=size, slowness=np.ones(len(raster.exit)))
+    is_cut_off = ~_is_reached(network, np.zeros(len(scenario.openings)))
+    occupied = shapely.union_all([party.area for party in scenario.parties])
+    lost = raster.centres[is_cut_off & shapely.intersects_xy(occupied, raster.centres)]
+    return lost.mean(axis=0).tolist() if len(lost) * size**2 > _LARGEST_NOOK else None

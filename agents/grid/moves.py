@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.gates import admit, refill
+from agents.gates import Meters, refill
+from agents.grid.crossings import LEAVE, Crossings, may_cross, pay
 from agents.grid.raster import NONE, Raster
 from geometry.compiled import inlined, kernel
 from geometry.routes.network import may_step
@@ -31,6 +32,7 @@ class Rules(NamedTuple):
     gap_steps: float
     diagonal_steps: float
     step_time: float
+    top_speed: float
     sidestep: bool
     is_exit_instant: bool
 
@@ -45,6 +47,7 @@ class Ways(NamedTuple):
     """For each exit and door."""
     slowness: Floats
     """The factor on the time of a move into each cell."""
+    crossings: Crossings
 
 
 class Board(NamedTuple):
@@ -57,8 +60,6 @@ class Board(NamedTuple):
     slowness: Floats
     """The steps that a straight move takes each person."""
     destination: Indices
-    admitted_to: Indices
-    """The door that each person may pass."""
     is_stressed: np.ndarray
     free_at: Floats
     """When each cell may next be entered; infinity while it is taken."""
@@ -76,7 +77,6 @@ def new_board(cells: Indices, cell_count: int) -> Board:
         ready_at=np.zeros(count),
         slowness=np.ones(count),
         destination=np.zeros(count, np.int64),
-        admitted_to=np.full(count, NONE),
         is_stressed=np.zeros(count, bool),
         free_at=free_at,
         holder=holder,
@@ -89,44 +89,53 @@ def step(
     raster: Raster,
     ways: Ways,
     rules: Rules,
-    gates: np.ndarray,
+    meters: Meters,
     now: int,
     order: Indices,
     draws: Floats,
 ) -> None:
     """Let the people in `order` move. `draws` are uniform numbers, one each, that settle ties."""
-    refill(gates, rules.step_time)
+    refill(meters, rules.step_time)
     for turn, person in enumerate(order):
         here = board.cell[person]
         if board.ready_at[person] >= now + 1:
             continue
         start = max(board.ready_at[person], now)
         if _is_at_exit(person, board, raster, ways):
-            if admit(gates, raster.exit[here]):
+            if _leaves(person, board, raster, ways, rules, meters):
                 board.cell[person], board.free_at[here] = NONE, start + rules.gap_steps
             continue
-        move = _choose(person, board, raster, ways, rules, now, draws[turn])
+        move = _choose(person, board, raster, ways, rules, meters, now, draws[turn])
         if move == STAY:
             continue
-        there, door = raster.links[here, move], raster.doors[here, move]
-        if door != NONE and door != board.admitted_to[person]:
-            if not admit(gates, door):
-                continue
-            board.admitted_to[person] = door
+        there = raster.links[here, move]
+        pay(ways.crossings, here, move, meters, rules.top_speed / board.slowness[person])
         steps = _duration(move, rules)
         if board.free_at[there] == math.inf:
             steps *= _SQUEEZE
             other = board.holder[there]
-            if door != NONE:  # the other takes a place too, if need be on credit
-                gates[door].places -= 1
+            # The other takes a place too, if need be on credit.
+            pay(ways.crossings, here, move, meters, rules.top_speed / board.slowness[other])
             _hop(other, here, max(start, board.ready_at[other]), steps, board, ways)
         else:
             start = max(start, board.free_at[there])
             board.free_at[here] = start + rules.gap_steps
         _hop(person, there, start, steps, board, ways)
         is_leaving = rules.is_exit_instant and _is_at_exit(person, board, raster, ways)
-        if is_leaving and admit(gates, raster.exit[there]):
+        if is_leaving and _leaves(person, board, raster, ways, rules, meters):
             board.cell[person], board.free_at[there] = NONE, now
+
+
+@inlined
+def _leaves(
+    person: int, board: Board, raster: Raster, ways: Ways, rules: Rules, meters: Meters
+) -> bool:
+    cell = board.cell[person]
+    if not may_cross(ways.crossings, cell, LEAVE, meters, board.destination[person]):
+        return False
+    pay(ways.crossings, cell, LEAVE, meters, rules.top_speed / board.slowness[person])
+    meters.passed[raster.exit[cell]] += 1
+    return True
 
 
 @inlined
@@ -143,7 +152,14 @@ def _is_at_exit(person: int, board: Board, raster: Raster, ways: Ways) -> bool:
 
 @inlined
 def _choose(
-    person: int, board: Board, raster: Raster, ways: Ways, rules: Rules, now: int, draw: float
+    person: int,
+    board: Board,
+    raster: Raster,
+    ways: Ways,
+    rules: Rules,
+    meters: Meters,
+    now: int,
+    draw: float,
 ) -> int:
     """The move to the best cell, with equal chances for cells that tie, or STAY."""
     here, destination = board.cell[person], board.destination[person]
@@ -158,7 +174,7 @@ def _choose(
         ):
             continue
         is_free = board.free_at[there] < now + 1
-        if rules.sidestep and not (is_free or _would_swap(person, there, board, ways, now)):
+        if rules.sidestep and not _is_possible(person, move, there, board, ways, meters, now):
             continue
         # A move that takes longer must gain more.
         steps = _duration(move, rules) * (_SQUEEZE if rules.sidestep and not is_free else 1.0)
@@ -175,8 +191,16 @@ def _choose(
     if best == STAY:
         return STAY
     there = raster.links[here, best]
-    is_free = board.free_at[there] < now + 1
-    return best if is_free or _would_swap(person, there, board, ways, now) else STAY
+    return best if _is_possible(person, best, there, board, ways, meters, now) else STAY
+
+
+@inlined
+def _is_possible(
+    person: int, move: int, there: int, board: Board, ways: Ways, meters: Meters, now: int
+) -> bool:
+    if not (board.free_at[there] < now + 1 or _would_swap(person, there, board, ways, now)):
+        return False
+    return may_cross(ways.crossings, board.cell[person], move, meters, board.destination[person])
 
 
 @inlined

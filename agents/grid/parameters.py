@@ -34,12 +34,11 @@ class GridParameters(AgentParameters):
         """The seconds that one step stands for."""
         return self.cell_size / self.free_speed
 
-    def opening_rate(self, width: float) -> float:
+    def lane_flow(self, width: float) -> float:
         """The most persons/s through an opening: a lane for each cell size of its drawn width."""
         if self.exit_law == "instant":
             return float("inf")
-        lanes = width / self.cell_size
-        return min(self.capacity(width), lanes / (self.step_time + self.time_gap))
+        return width / self.cell_size / (self.step_time + self.time_gap)
 
 
 PRESETS = {

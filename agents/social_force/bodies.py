@@ -86,8 +86,8 @@ class Bodies:
 
 
 def conformed(records: np.ndarray, kind: np.dtype) -> np.ndarray:
-    """Stored records in the layout that the kernels use, matched by the names of their fields."""
+    """Stored records in the layout that the kernels use, matched by their fields' names."""
     result = np.zeros(records.shape, kind)
-    for name in kind.names or ():
+    for name in set(kind.names or ()) & set(records.dtype.names or ()):
         result[name] = records[name]
     return result

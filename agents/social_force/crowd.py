@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.gates import new_gates
+from agents.gates import new_meters
 from agents.population import Arrivals, draw_population, spread_evenly
 from agents.social_force.bodies import Bodies, conformed
 from agents.social_force.forces import pressure
@@ -43,7 +43,7 @@ class SocialForceCrowd:
             for index, area in enumerate(layout.start_areas)
             if scenario.parties[index].is_inflow
         }
-        self._gates = new_gates([p.capacity(opening.width) for opening in scenario.openings])
+        self._meters = new_meters(layout.gates, scenario, top_speed=self._population.speed.max())
         self._clock = np.zeros(1, CLOCK)
         self._clock["noise_key"] = random.integers(2**62)
 
@@ -78,7 +78,7 @@ class SocialForceCrowd:
     @property
     def evacuated(self) -> Floats:
         """The persons out so far, for each exit."""
-        return self._gates["passed"][: self._barriers.exit_count].copy()
+        return self._meters.passed.copy()
 
     @property
     def casualties(self) -> int:
@@ -87,7 +87,7 @@ class SocialForceCrowd:
 
     def advance(self, until: float) -> None:
         """Go on to this time."""
-        bodies, fixed = self._bodies, (self._barriers, self._guide, self._model, self._gates)
+        bodies, fixed = self._bodies, (self._barriers, self._guide, self._model, self._meters)
         self._obey(self._dispatcher.update(self.time, lambda: self._walkers(bodies.people)))
         if self._entry_spots:
             self._let_in((self.time + until) / 2)
@@ -107,7 +107,7 @@ class SocialForceCrowd:
         is_queueing &= (people["state"] == WALKING) & (
             people["starts_at"] + GETTING_GOING < self.time
         )
-        return np.bincount(people["opening"], is_queueing, len(self._gates)).astype(float)
+        return np.bincount(people["opening"], is_queueing, len(self._guide.axes)).astype(float)
 
     def people(self) -> People:
         """Everyone on the floor, in the order of their numbers."""
@@ -139,7 +139,7 @@ class SocialForceCrowd:
             "bodies": self._bodies.state(),
             "routes": self._dispatcher.state(),
             "clock": self._clock,
-            "gates": self._gates,
+            "gates": self._meters.state(),
             "entered": self._arrivals.entered,
             "is_stressed": self._is_stressed,
         }
@@ -148,14 +148,16 @@ class SocialForceCrowd:
         """The reverse of `state`."""
         self._bodies.restore(state["bodies"])
         self._obey(self._dispatcher.restore(state["routes"]))
-        self._clock, self._gates = conformed(state["clock"], CLOCK), state["gates"]
+        self._clock = conformed(state["clock"], CLOCK)
+        self._meters.restore(state["gates"])
         self._arrivals.entered, self._is_stressed = state["entered"], state["is_stressed"]
 
     def _obey(self, destinations: list[int]) -> None:
         layout = self._layout
         for destination in destinations:
             orders = self._dispatcher.orders[destination]
-            nodes, routes = self._guide.nodes[destination], layout.router.routes(*orders)
+            width = layout.scenario.destinations[destination].body_width
+            nodes, routes = self._guide.nodes[destination], layout.router.routes(*orders, width)
             lay_routes(nodes, routes, layout.scenario.plan, aim=layout.parameters.aim)
             self._barriers.is_open[destination] = orders.is_open
             self._guide.axes["is_shut"] = ~orders.is_open

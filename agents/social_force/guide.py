@@ -60,8 +60,7 @@ def build_guide(
         across = 1j * complex(*outward_normal(exit))
         pull = 2 * parameters.tendency / np.ptp((outline / across).real)
         axes[index] = complex(*exit.centre), across, pull, False
-    for index, door in enumerate(plan.doors, len(plan.exits)):
-        start, end = door.cut(plan.walkable) @ [1, 1j]
+    for index, (start, end) in enumerate(router.door_cuts @ [1, 1j], len(plan.exits)):
         axes[index] = start, end - start, 0.0, False
     cells = np.column_stack([mesh.triangles, mesh.neighbours, router.cell_doors.max(axis=1)])
     return Guide(nodes, cells.astype(np.int32), axes)
@@ -82,10 +81,7 @@ def lay_routes(nodes: np.ndarray, routes: Routes, plan: FloorPlan, *, aim: str) 
 
 def _away_from_corners(mesh: FloorMesh) -> np.ndarray:
     """A unit vector at each projecting corner and each post of an exit, and zero elsewhere."""
-    points, (cell, corner) = mesh.points @ [1, 1j], np.nonzero(mesh.neighbours < 0)
-    edges = np.column_stack([mesh.triangles[cell, (corner + turn) % 3] for turn in (1, 2)])
-    is_exit = np.isin(edges @ [len(points), 1], np.concatenate(mesh.exit_edges) @ [len(points), 1])
-    tails, heads = edges[~is_exit].T
+    points, (tails, heads) = mesh.points @ [1, 1j], mesh.wall_edges.T
     arriving, leaving = np.zeros((2, len(points)), complex)
     arriving[heads] = leaving[tails] = np.exp(1j * np.angle(points[heads] - points[tails]))
     away = arriving - leaving

@@ -1,5 +1,6 @@
 """What all the runs of a scenario share, and the people with whom each starts."""
 
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,13 +15,17 @@ from agents.social_force.placement import scatter
 from agents.social_force.records import PERSON, coefficients_of
 from agents.social_force.walls import MARGIN
 from geometry.errors import InputError
+from geometry.gates import Gates, find_gates
 from geometry.interpolation import Locator
 from geometry.mesh import FloorMesh
 from geometry.routes.network import NO_OPENING
 from geometry.routes.router import Router
 from geometry.scenario import Scenario
-from geometry.shapes import Area, Floats
+from geometry.shapes import Area, Floats, polygons
 from geometry.wording import place
+
+_TURNING = 0.04
+"""In metres: what turning takes off a body's radius."""
 
 
 class Layout(NamedTuple):
@@ -28,6 +33,7 @@ class Layout(NamedTuple):
 
     parameters: SocialForceParameters
     scenario: Scenario
+    gates: Gates
     barriers: Barriers
     router: Router
     guide: Guide
@@ -45,8 +51,11 @@ def prepare(
     """Index the plan, and refuse people who do not fit."""
     own, floor = parameters.radius + parameters.radius_spread, scenario.plan.walkable
     radii = [party.radius.bounds[1] if party.radius else own for party in scenario.parties]
-    clear = {radius: floor.buffer(-max(radius, 2 * MARGIN)) for radius in set(radii)}
-    start_areas = [party.area & clear[r] for party, r in zip(scenario.parties, radii, strict=True)]
+    clear = cache(partial(_standing_room, floor))
+    start_areas = [
+        party.usable_area & clear(radius, party.body_width == 0)
+        for party, radius in zip(scenario.parties, radii, strict=True)
+    ]
     for party, area, radius in zip(scenario.parties, start_areas, radii, strict=True):
         if party.positions is not None:
             _require_clear(party.positions, floor)
@@ -57,12 +66,12 @@ def prepare(
             )
     # Far enough for the walls that push a person, and for those between the ends of a pair.
     reach = max(radii) + coefficients_of(parameters).sight + SKIN
+    gates = find_gates(scenario, parameters)
     return Layout(
         parameters=parameters,
         scenario=scenario,
-        barriers=index_barriers(
-            scenario, reach=reach, are_metered=parameters.exit_law == "capacity"
-        ),
+        gates=gates,
+        barriers=index_barriers(scenario, gates, reach=reach),
         router=router,
         guide=build_guide(scenario, mesh, router, parameters),
         locator=Locator(mesh),
@@ -78,7 +87,7 @@ def new_people(layout: Layout, population: Population, random: np.random.Generat
     people["radius"], people["speed"] = population.radius, population.speed
     people["per_mass"] = 1 / (p.mass + p.mass_spread * random.uniform(-1, 1, len(people)))
     people["starts_at"], people["shyness"] = population.start, population.start == 0
-    people["waiting_at"] = people["admitted_to"] = NO_OPENING
+    people["waiting_at"] = NO_OPENING
 
     positions, is_placed = np.zeros((len(people), 2)), np.zeros(len(people), bool)
     sharing: dict[Area, list[int]] = {}
@@ -87,7 +96,7 @@ def new_people(layout: Layout, population: Population, random: np.random.Generat
             members = population.party == index
             positions[members], is_placed[members] = party.positions, True
         elif not party.is_inflow:
-            sharing.setdefault(party.area, []).append(index)
+            sharing.setdefault(party.usable_area, []).append(index)
     for area in sorted(sharing, key=lambda area: area.area):
         members = np.isin(population.party, sharing[area])
         widest = max(sharing[area], key=layout.radii.__getitem__)
@@ -107,6 +116,14 @@ def put(people: np.ndarray, who: np.ndarray, positions: Floats, layout: Layout) 
     """Stand these people there."""
     people["position"][who] = positions @ [1, 1j]
     people["cell"][who] = layout.locator.locate(positions)[0]
+
+
+def _standing_room(floor: Area, radius: float, may_turn: bool) -> Area:
+    """Where a centre is clear of the walls, or fits a row of seats if the body turns a little."""
+    clear = floor.buffer(-max(radius, 2 * MARGIN))
+    rows = floor.buffer(_TURNING - radius) - clear.buffer(2 * radius)
+    is_turning = may_turn and radius - _TURNING > 2 * MARGIN
+    return shapely.union_all([clear, *polygons(rows)]) if is_turning and rows.area else clear
 
 
 def _require_clear(positions: Floats, floor: Area) -> None:

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.social_force.barriers import Barriers
+from agents.social_force.barriers import Barriers, gates_of
 from agents.social_force.forces import drive, noise_kick, pressure, shyness_after, wish
 from agents.social_force.guide import Guide
 from agents.social_force.neighbours import SKIN, Listing, block_members
 from agents.social_force.noise import normal_pair
+from agents.social_force.passing import crosses_gate, let_passes_lapse
 from agents.social_force.records import (
+    AT_GATE,
     BLOCK,
     GONE,
     LEAVING,
@@ -75,8 +77,11 @@ def move(
         velocity = person.velocity + scaled(
             dt, acceleration + drive(wished, person.velocity, model)
         )
+        if model.keeps_own_speed:
+            velocity = _at_most_own_speed(velocity, person)
         person.velocity, person.load = velocity, listing.loads[i]
-        is_clear = person.state == WALKING and person.clearance >= SKIN / 2 + 2 * MARGIN
+        clearance = min(person.clearance, person.gate_clearance + MARGIN)
+        is_clear = person.state == WALKING and clearance >= SKIN / 2 + 2 * MARGIN
         if is_clear and dot(velocity, velocity) <= (MARGIN / dt) ** 2:
             places[i] = person.position = person.position + scaled(dt, velocity)
             progress = _with(progress, person, velocity, False)
@@ -88,15 +93,25 @@ def move(
         if person.state == LEAVING:
             places[i] = _walk_off(person, scaled(dt, person.velocity))
         else:
+            person.before_gate = person.position
             stride(person, scaled(dt, person.velocity), barriers)
+            if crosses_gate(gates_of(barriers), person.before_gate, person.position):
+                person.waiting_at = AT_GATE
             places[i] = person.position
             progress = _with(progress, person, person.velocity, person.waiting_at != NO_OPENING)
 
     ours = people[members.start : members.stop]
     if step.is_looking:
-        _look_round(ours, guide, model, step.time, barriers.are_metered)
+        _look_round(ours, guide, model, step.time, barriers.is_metered)
     crushed = _bear_loads(ours, model, dt) if model.casualty_pressure < math.inf else 0
     return Progress(progress.speed_squared, progress.drift_squared, progress.events + crushed)
+
+
+@inlined
+def _at_most_own_speed(velocity: complex, person: Person) -> complex:
+    own = dot(person.desired, person.desired) or person.speed**2  # they may be yet to start
+    squared = dot(velocity, velocity)
+    return scaled(math.sqrt(own / squared), velocity) if squared > own else velocity
 
 
 @inlined
@@ -122,10 +137,11 @@ def _walk_off(person: Person, step: complex) -> complex:
 
 @helper
 def _look_round(
-    people: np.ndarray, guide: Guide, model: Coefficients, time: float, is_metered: bool
+    people: np.ndarray, guide: Guide, model: Coefficients, time: float, is_metered: np.ndarray
 ) -> None:
     for person in people:
-        if person.state == WALKING and (is_metered or person.waiting_at == NO_OPENING):
+        let_passes_lapse(person)
+        if person.state == WALKING and (person.waiting_at < 0 or is_metered[person.waiting_at]):
             look(person, guide, time)
             # Those who have yet to start hold their ground, like those who are held up.
             is_first = (person.is_opposed > 0) | (person.follows == 0)

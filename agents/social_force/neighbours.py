@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from agents.social_force.barriers import Barriers
+from agents.social_force.barriers import Barriers, gates_of, solids
 from agents.social_force.records import BLOCK, FALLEN, GONE, Coefficients, Person, out_of_reach
 from agents.social_force.walls import clearance, comes_between
 from geometry.compiled import helper, inlined, kernel, threaded
@@ -112,7 +112,8 @@ def block_members(people: np.ndarray, block: int) -> range:
 @inlined
 def _anchor(person: Person, barriers: Barriers, model: Coefficients) -> complex:
     """Note where the person is now, and return their place for the pair kernel."""
-    person.anchor, person.clearance = person.position, clearance(barriers, person.position)
+    person.anchor, person.clearance = person.position, clearance(solids(barriers), person.position)
+    person.gate_clearance = clearance(gates_of(barriers), person.position)
     has_vanished = person.state == FALLEN and model.do_casualties_vanish
     return out_of_reach(person) if has_vanished else person.position
 

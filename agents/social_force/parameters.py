@@ -14,6 +14,9 @@ class SocialForceParameters(AgentParameters):
     exit_law: Literal["capacity", "free"] = parameter("capacity", "", "flow at exits and doors")
     free_speed: float = parameter(1.34, "V0", "mean desired speed, m/s", gt=0, le=20)
     speed_spread: float = parameter(0.2, "", "its spread, as a share of it", ge=0, le=0.9)
+    keeps_own_speed: bool = parameter(
+        True, "", "whether pushing speeds nobody past their own speed"
+    )
     radius: float = parameter(0.18, "r", "mean radius of a body, m", ge=0.1, le=1)
     radius_spread: float = parameter(0.02, "", "its spread, m", ge=0)
     mass: float = parameter(80.0, "m", "mean mass, kg", ge=10, le=1000)
@@ -60,13 +63,16 @@ class SocialForceParameters(AgentParameters):
         return self
 
 
-_TEXTBOOK = SocialForceParameters(speed_spread=0.0, radius=0.3, rear_weight=1.0, patience=5.0)
+_TEXTBOOK = SocialForceParameters(
+    speed_spread=0.0, radius=0.3, rear_weight=1.0, patience=5.0, keeps_own_speed=False
+)
 
 PRESETS = {
     "design": SocialForceParameters(),
     # The update is what `solvers.calibrate` fits.
     "lab": SocialForceParameters(
         exit_law="free",
+        keeps_own_speed=False,
         free_speed=1.4,
         speed_spread=0.1,
         radius_spread=0.01,

@@ -14,12 +14,17 @@ type Person = Any
 WALKING, LEAVING, FALLEN, GONE = 0, 1, 2, 3
 """Someone who is LEAVING counts as out, but still fills the doorway of an exit with no cap."""
 
+AT_GATE = -2
+"""In place of an exit: the last step crossed a gate, and may have to be taken back."""
 
 FAR_AWAY = 1e9
 """An x from which someone who has left or vanished is felt by nobody."""
 
 BLOCK = 4096
 """The people that one thread takes at a time. Fixed, so that sums do not depend on the threads."""
+
+PASSES = 6
+"""The number of gates that a person can have paid for at a time."""
 
 PERSON = np.dtype(
     [
@@ -31,7 +36,7 @@ PERSON = np.dtype(
         ("load", float),  # see `forces.load`; summed over all contacts
         ("clearance", float),  # of the anchor from walls and openings, or less
         ("state", np.int32),
-        ("waiting_at", np.int32),  # the opening that has just held the person back
+        ("waiting_at", np.int32),  # the exit that has just held the person back, or `AT_GATE`
         ("radius", float),
         ("speed", float),
         ("strain", float),  # the pressure, averaged over the injury time
@@ -45,7 +50,10 @@ PERSON = np.dtype(
         ("starts_at", float),
         ("destination", np.int32),
         ("opening", np.int32),  # the next one on the route
-        ("admitted_to", np.int32),  # the door that the person may pass
+        ("gate_clearance", np.float32),  # like `clearance`
+        ("before_gate", complex),  # the position before a step that crosses a gate
+        ("paid_at", complex),  # the place where the person last did so
+        ("passes", np.int32, PASSES),  # 1 + the gates that may be crossed again there, or 0
     ],
     align=True,
 )
@@ -110,6 +118,7 @@ class Coefficients(NamedTuple):
     top_repulsion: float
     do_casualties_vanish: bool
     is_contact_switch: bool
+    keeps_own_speed: bool
 
 
 def coefficients_of(parameters: SocialForceParameters) -> Coefficients:

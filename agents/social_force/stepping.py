@@ -5,7 +5,7 @@ import math
 import numba
 import numpy as np
 
-from agents.gates import admit, refill
+from agents.gates import Meters, refill
 from agents.social_force.barriers import Barriers
 from agents.social_force.forces import stable_step
 from agents.social_force.guide import Guide
@@ -13,7 +13,9 @@ from agents.social_force.heeding import weigh_pairs
 from agents.social_force.motion import Progress, Step, move
 from agents.social_force.neighbours import SKIN, Listing, block_members
 from agents.social_force.pairs import feel_people
+from agents.social_force.passing import pass_exit, pass_gates
 from agents.social_force.records import (
+    AT_GATE,
     FALLEN,
     GONE,
     LEAVING,
@@ -39,7 +41,7 @@ def walk(
     barriers: Barriers,
     guide: Guide,
     model: Coefficients,
-    gates: np.ndarray,
+    meters: Meters,
     clocks: np.ndarray,
     until: float,
 ) -> bool:
@@ -54,7 +56,7 @@ def walk(
         step = Step(clocks[0].time, dt, is_looking, clocks[0].noise_key + clocks[0].steps)
         for block in numba.prange(blocks):
             _report(move(people, listing, barriers, guide, model, step, block), reports[block])
-        if _settle(people, listing, model, barriers, gates, clocks[0], dt, reports):
+        if _settle(people, listing, model, barriers, meters, clocks[0], dt, reports):
             return True
     clocks[0].time = until
     return False
@@ -119,32 +121,34 @@ def _settle(
     listing: Listing,
     model: Coefficients,
     barriers: Barriers,
-    gates: np.ndarray,
+    meters: Meters,
     clock: Person,
     dt: float,
     reports: np.ndarray,
 ) -> bool:
     """Deal, on one thread, with those who fall or wait. Returns whether the pairs are stale."""
-    refill(gates, dt)
+    refill(meters, dt)
     clock.top_speed = math.sqrt(_largest(reports, _SPEED_SQUARED))
     for block in range(len(reports)):
         if reports[block, _EVENTS] == 0:
             continue
         for index in block_members(people, block):
             person = people[index]
-            opening, person.waiting_at = person.waiting_at, NO_OPENING
+            if person.waiting_at == AT_GATE:
+                person.waiting_at = NO_OPENING
+                pass_gates(person, barriers, meters)
+                listing.places[index] = person.position
+            exit, person.waiting_at = person.waiting_at, NO_OPENING
             if person.state == WALKING and person.strain > model.casualty_pressure:
                 person.state, person.velocity = FALLEN, 0j
                 if model.do_casualties_vanish:
                     listing.places[index] = out_of_reach(person)
                 clock.walking -= 1
-            elif opening != NO_OPENING and admit(gates, opening):
-                person.admitted_to = opening
-                if opening < barriers.exit_count:
-                    person.state, person.way = LEAVING, 0.0
-                    clock.walking -= 1
-                    if barriers.are_metered:
-                        person.state, listing.places[index] = GONE, out_of_reach(person)
+            elif exit != NO_OPENING and pass_exit(person, exit, barriers, meters):
+                person.state, person.way = LEAVING, 0.0
+                clock.walking -= 1
+                if barriers.is_metered[exit]:
+                    person.state, listing.places[index] = GONE, out_of_reach(person)
     return _largest(reports, _DRIFT_SQUARED) > (SKIN / 2) ** 2
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from agents.social_force.barriers import Barriers, near
+from agents.social_force.barriers import Barriers, Indexed, near, segment_at, solids
 from agents.social_force.forces import contact, load, repulsion
 from agents.social_force.records import Coefficients, Person
 from geometry.compiled import helper, inlined
@@ -23,8 +23,8 @@ def wall_force(person: Person, barriers: Barriers, model: Coefficients) -> tuple
     The summed load comes second.
     """
     push, touch, radius, pressed = 0j, 0j, 0.0, 0.0
-    for entry in near(barriers, person.position):
-        away, _ = _from_nearest_point(barriers.segments[barriers.members[entry]], person.position)
+    for entry in near(solids(barriers), person.position):
+        away, _ = _from_nearest_point(segment_at(solids(barriers), entry), person.position)
         if 0 < dot(away, away) < (person.radius + model.reach) ** 2:
             radius = radius or _radius_between_walls(person, barriers)
             distance = math.sqrt(dot(away, away))
@@ -36,11 +36,11 @@ def wall_force(person: Person, barriers: Barriers, model: Coefficients) -> tuple
 
 
 @inlined
-def clearance(barriers: Barriers, point: complex) -> float:
-    """The distance to the nearest wall or opening, up to the reach of the index."""
-    least = barriers.reach**2
-    for entry in near(barriers, point):
-        segment = barriers.segments[barriers.members[entry]]
+def clearance(index: Indexed, point: complex) -> float:
+    """The distance to the nearest segment, up to the reach of the index."""
+    least = index.reach**2
+    for entry in near(index, point):
+        segment = segment_at(index, entry)
         away = _from_segment(point - segment.start, segment.along, segment.length)
         least = min(least, dot(away, away))
     return math.sqrt(least)
@@ -68,8 +68,8 @@ def comes_between(barriers: Barriers, a: complex, b: complex, slack: float) -> b
     """Whether a wall lies between two points, or would if each moved by up to `slack`."""
     length = math.sqrt(dot(b - a, b - a)) + 1e-12
     along = scaled(1 / length, b - a)
-    for entry in near(barriers, scaled(0.5, a + b)):
-        wall = barriers.segments[barriers.members[entry]]
+    for entry in near(solids(barriers), scaled(0.5, a + b)):
+        wall = segment_at(solids(barriers), entry)
         if wall.opening != NO_OPENING:
             continue
         start, end = wall.start, wall.start + scaled(wall.length, wall.along)
@@ -86,10 +86,10 @@ def comes_between(barriers: Barriers, a: complex, b: complex, slack: float) -> b
 
 @helper
 def _obstruction(person: Person, step: complex, barriers: Barriers) -> complex:
-    """The vector from a barrier that the step would come too close to, or zero. Notes openings."""
+    """The vector from a barrier that the step would come too close to, or zero. Notes exits."""
     obstruction = 0j
-    for entry in near(barriers, person.position):
-        segment = barriers.segments[barriers.members[entry]]
+    for entry in near(solids(barriers), person.position):
+        segment = segment_at(solids(barriers), entry)
         offset = person.position - segment.start
         after = _from_segment(offset + step, segment.along, segment.length)
         if dot(after, after) >= MARGIN**2:
@@ -100,10 +100,12 @@ def _obstruction(person: Person, step: complex, barriers: Barriers) -> complex:
         opening = segment.opening
         if opening == NO_OPENING or not barriers.is_open[person.destination, opening]:
             obstruction = before
-        elif barriers.are_metered and opening != person.admitted_to:
-            obstruction, person.waiting_at = before, opening
-        elif opening < barriers.exit_count:
-            person.waiting_at, person.desired = opening, scaled(person.speed, -1j * segment.along)
+        elif opening < len(barriers.is_metered):
+            person.waiting_at = opening
+            if barriers.is_metered[opening]:
+                obstruction = before
+            else:
+                person.desired = scaled(person.speed, -1j * segment.along)
     return obstruction
 
 
@@ -111,8 +113,8 @@ def _obstruction(person: Person, step: complex, barriers: Barriers) -> complex:
 def _radius_between_walls(person: Person, barriers: Barriers) -> float:
     """The body's radius, or less where it touches both sides of a gap or is held up."""
     radius, first, is_first_corner = person.radius, 0j, False
-    for entry in near(barriers, person.position):
-        wall = barriers.segments[barriers.members[entry]]
+    for entry in near(solids(barriers), person.position):
+        wall = segment_at(solids(barriers), entry)
         away, is_corner = _from_nearest_point(wall, person.position)
         if not 0 < dot(away, away) < (1.2 * person.radius) ** 2:
             continue

@@ -34,7 +34,7 @@ def share_out(
         speed: of walking, in m/s.
         before: the last result.
     """
-    first, neighbour, cost, door, exit, _ = network
+    first, neighbour, cost, door, exit, _, _ = network
     result, onward = np.full(len(exit), NO_OPENING), np.full(len(rates), NO_OPENING)
     busy_until = np.zeros(len(rates))
     # Each opening has two fronts: of the nodes that were its own, and of those that it would win.

@@ -11,6 +11,7 @@ from geometry.routes.catchments import share_out
 from geometry.routes.crowding import Crowding
 from geometry.routes.network import NO_OPENING, Network, may_step
 from geometry.scenario import Scenario
+from geometry.scenario.party import Destination
 from geometry.scenario.timetable import Timetable
 from geometry.shapes import Floats, Indices
 
@@ -44,16 +45,33 @@ def is_due(time: float, updated_at: float | None, timetable: Timetable, route_ch
     return is_timed or (route_choice == "quickest" and is_new_round)
 
 
-def tolls(scenario: Scenario, exits: tuple[int, ...], time: float) -> Floats:
-    """The metres added for each opening, to people who are meant to use these exits."""
+def tolls(scenario: Scenario, destination: Destination, time: float) -> Floats:
+    """The metres added for each opening, to the people of one destination."""
     timetable, exit_count = scenario.timetable, len(scenario.plan.exits)
-    is_lost = timetable.is_shut_for_good(time)
+    exits, is_lost = destination.exits, timetable.is_shut_for_good(time)
+    too_narrow = [
+        exit
+        for outlet in scenario.outlets
+        for exit in outlet.exits * (outlet.line.length < destination.body_width)
+    ]
+    is_lost[too_narrow] = True
     toll = SHUT_TOLL * (timetable.is_shut(time) + 3.0 * is_lost)
     # Those who have lost their own exits, or the doors that lead there, take any other.
     others = np.setdiff1d(np.arange(exit_count), exits)
     if not is_lost[list(exits)].all():
         toll[others] += _LAST_RESORT if is_lost[exit_count:].any() else np.inf
+    toll[too_narrow] = np.inf
     return toll
+
+
+def typical_flows(scenario: Scenario, pace: Pace) -> Floats:
+    """Roughly the persons/s through each exit and door."""
+    flows = np.array([pace.typical_flow(opening.width) for opening in scenario.openings])
+    for exits, line in scenario.outlets:
+        widths = np.array([scenario.plan.exits[exit].width for exit in exits])
+        flows[list(exits)] = pace.typical_flow(line.length) * (widths / widths.sum())
+    flows[list(scenario.flow_rates_by_index)] = list(scenario.flow_rates_by_index.values())
+    return flows
 
 
 class Orders(NamedTuple):
@@ -95,7 +113,7 @@ class Dispatcher:
         self._scenario, self._speed = scenario, pace.free_speed
         self._network = network() if scenario.route_choice == "quickest" else None
         self._crowding = self._network and Crowding(self._network)
-        self._rates = np.array([pace.typical_flow(opening.width) for opening in scenario.openings])
+        self._rates = typical_flows(scenario, pace)
         self._destinations = scenario.destinations
         self._updated_at: float | None = None
         nowhere = np.full(len(self._network.exit) if self._network else 1, NO_OPENING)
@@ -124,7 +142,8 @@ class Dispatcher:
             is_new = not np.array_equal(toll, old_toll)
             if self._network and (is_new or is_choosing):
                 rates = np.where(toll == 0, self._rates, 0.0)
-                catchment = share_out(self._network, persons, rates, self._speed, catchment)
+                network = self._network.passable_for(self._destinations[index].body_width)
+                catchment = share_out(network, persons, rates, self._speed, catchment)
             if self._network or is_new:
                 self.orders[index] = Orders(toll, catchment, crowding)
                 changed.append(index)
@@ -138,4 +157,14 @@ class Dispatcher:
         """The reverse of `state`. Returns all the destinations."""
         self._updated_at = state["updated_at"]
         self.orders = [Orders(**each) for each in state["orders"]]
+        if self._network:  # a grid of version 1 lacks some cells at the end
+            missing = (0, len(self._network.exit) - len(self.orders[0].catchment))
+            self.orders = [
+                Orders(
+                    toll,
+                    np.pad(own, missing, constant_values=NO_OPENING),
+                    np.pad(crowding, missing, constant_values=1),
+                )
+                for toll, own, crowding in self.orders
+            ]
         return list(range(len(self.orders)))

@@ -18,8 +18,11 @@ from geometry.fast_math import dot
 from geometry.routes.network import NO_OPENING, may_step
 from geometry.shapes import Floats, Indices
 
-_NO_WAY = 1e6
+NO_WAY = 1e6
 """The distance, in metres, of floor from which the allowed exits cannot be reached."""
+
+_BARRED = -2
+"""In place of an opening: a gap that is too narrow."""
 
 _ROUND = 0.7
 """How far the front moves in a round, in mesh sizes."""
@@ -57,6 +60,8 @@ class Ground(NamedTuple):
     exit_edges: Indices
     """The two ends of each, and its exit."""
     size: float
+    gaps: Floats
+    """The width of the narrow gap across each edge, like `doors`; empty if there are none."""
 
 
 class Peers(Protocol):
@@ -92,21 +97,28 @@ class Marcher:
         first = np.append(0, np.bincount(corners, minlength=len(ground.points)).cumsum())
         self._corners = first, np.argsort(corners, kind="stable").astype(np.uint32)
 
-    def routes(self, toll: Floats, catchment: Indices, crowding: Floats) -> Routes:
+    def routes(
+        self, toll: Floats, catchment: Indices, crowding: Floats, body_width: float = 0.0
+    ) -> Routes:
         """The routes of the owned nodes, under `geometry.routes.dispatch.Orders`."""
         ground, peers, spread = self.ground, self._peers, typed_once(_spread)
         if len(crowding) > 1:
             factor = crowding[ground.triangles].mean(axis=1)
             ground = ground._replace(slowness=ground.slowness * factor)
+        if body_width and len(ground.gaps):
+            ground = ground._replace(
+                doors=np.where(ground.gaps < body_width, _BARRED, ground.doors)
+            )
         front = self._at_exits(toll)
-        fixed = ground, self._corners, np.append(toll, 0.0), np.full(len(front.ways), catchment)
+        toll = np.append(toll, [math.inf, 0.0])  # for `_BARRED` and `NO_OPENING`
+        fixed = ground, self._corners, toll, np.full(len(front.ways), catchment)
         lowest = float(front.ways[: ground.owned, _DISTANCE].min(initial=math.inf))
         while (lowest := peers.agree(lowest) if peers else lowest) < math.inf:
             lowest = spread(*fixed, front, lowest, peers is None)
         ways, heading = front.ways[: ground.owned], front.heading[: ground.owned]
         heading[heading == 0] = 1.0
         return Routes(
-            distance=np.minimum(ways[:, _DISTANCE], _NO_WAY),
+            distance=np.minimum(ways[:, _DISTANCE], NO_WAY),
             heading=(heading / np.abs(heading)).view(float).reshape(-1, 2),
             exit=ways[:, _EXIT].astype(np.int64),
             opening=ways[:, _OPENING].astype(np.int64),
@@ -178,9 +190,9 @@ def _offer(
 ) -> int:
     """Node a offers its way to c, blended with that of their cell's third node b.
 
-    The last toll is 0, for edges with no door. Returns the new number of nodes with an offer.
+    Returns the new number of nodes with an offer.
     """
-    points, owned, triangles, slowness, doors, _, _ = ground
+    points, owned, triangles, slowness, doors, _, _, _ = ground
     ways, offers, a = front.ways, front.offers, triangles[cell, at_a]
     for turn in (1, 2):
         at_c, at_b = (at_a + turn) % 3, (at_a + 3 - turn) % 3

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geometry.compiled import inlined, kernel
-from geometry.plan import FloorPlan
 from geometry.shapes import Floats, Indices
 
 NO_OPENING = -1
@@ -24,6 +23,7 @@ class Network(NamedTuple):
         door: the opening that it passes through, or NO_OPENING. Doors follow the exits.
         exit: for each node, the exit that can be taken there, or NO_OPENING.
         area: the m² that each node stands for.
+        gap: the width of the narrow gap that each link passes through, or infinity.
     """
 
     first: Indices
@@ -32,21 +32,37 @@ class Network(NamedTuple):
     door: Indices
     exit: Indices
     area: Floats
+    gap: Floats
 
     @property
     def origin(self) -> Indices:
         """The node that each link leads from."""
         return np.repeat(np.arange(len(self.exit)), np.diff(self.first))
 
+    def passable_for(self, body_width: float) -> "Network":
+        """Without the links through narrower gaps."""
+        if body_width == 0:
+            return self
+        kept = self.gap >= body_width
+        links = np.column_stack([self.origin, self.neighbour])[kept]
+        return network_of(
+            links,
+            cost=self.cost[kept],
+            door=self.door[kept],
+            exit=self.exit,
+            area=self.area,
+            gap=self.gap[kept],
+        )
+
 
 def network_of(
-    links: Indices, *, cost: Floats, door: Indices, exit: Indices, area: Floats
+    links: Indices, *, cost: Floats, door: Indices, exit: Indices, area: Floats, gap: Floats
 ) -> Network:
     """The network of links with shape (links, 2), which lists each in both directions."""
     order = np.argsort(links[:, 0], kind="stable")
     first = np.append(0, np.cumsum(np.bincount(links[:, 0], minlength=len(exit))))
     whole = (links[order, 1].astype(np.int64), door[order].astype(np.int64), exit.astype(np.int64))
-    return Network(first, whole[0], cost[order], *whole[1:], area)
+    return Network(first, whole[0], cost[order], *whole[1:], area, gap[order])
 
 
 @inlined
@@ -55,14 +71,18 @@ def may_step(own: Any, onward: Any, door: Any) -> Any:
     return (own == NO_OPENING) | (own == onward) | (own == door)
 
 
-def doors_crossed(plan: FloorPlan, points: Floats, links: Indices) -> Indices:
+def doors_crossed(cuts: Floats, exit_count: int, points: Floats, links: Indices) -> Indices:
     """The opening that each link between two of the points passes through, or NO_OPENING."""
-    door = np.full(len(links), NO_OPENING)
-    if plan.doors:
-        cuts = np.array([each.cut(plan.walkable) for each in plan.doors])
-        link, cut, _ = crossings(points, links, cuts)
-        door[link[::-1]] = len(plan.exits) + cut[::-1]  # where two cross, the first counts
+    door, (link, cut, _) = np.full(len(links), NO_OPENING), crossings(points, links, cuts)
+    door[link[::-1]] = exit_count + cut[::-1]  # where two cross, the first counts
     return door
+
+
+def narrowest_crossed(cuts: Floats, widths: Floats, points: Floats, links: Indices) -> Floats:
+    """The least width of the cuts that each link crosses, or infinity."""
+    least, (link, cut, _) = np.full(len(links), np.inf), crossings(points, links, cuts)
+    np.minimum.at(least, link, widths[cut])
+    return least
 
 
 def crossings(points: Floats, links: Indices, cuts: Floats) -> tuple[Indices, Indices, Floats]:
@@ -95,7 +115,7 @@ def _crossings(
             # In these coordinates the cut runs from 0 to 1 on the real axis.
             a, b = (tails[link] - start) / (end - start), (heads[link] - start) / (end - start)
             is_across = (a.imag > HAIR) != (b.imag > HAIR)
-            if is_across and 0 < (a.real * b.imag - b.real * a.imag) / (b.imag - a.imag) < 1:
+            if is_across and 0 <= (a.real * b.imag - b.real * a.imag) / (b.imag - a.imag) < 1:
                 links.append(link)
                 crossed.append(cut)
                 signs.append(1.0 if b.imag > a.imag else -1.0)

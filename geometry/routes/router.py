@@ -1,15 +1,22 @@
 """Makes a plan's mesh into the ground that routes are found on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
 import shapely
 
+from geometry.anchoring import anchored
 from geometry.mesh import FloorMesh
 from geometry.plan import FloorPlan
 from geometry.routes.marching import Ground, Marcher, Routes
-from geometry.routes.network import NO_OPENING, Network, doors_crossed, network_of
+from geometry.routes.network import (
+    NO_OPENING,
+    Network,
+    doors_crossed,
+    narrowest_crossed,
+    network_of,
+)
 from geometry.shapes import Floats, Indices, segments
 
 WALL_CLEARANCE = 0.3
@@ -25,6 +32,7 @@ class Router:
     """Finds routes on one mesh, again and again.
 
     Attributes:
+        door_cuts: the ends of each door, fitted to the mesh.
         cell_doors: the opening that crosses the edge opposite each corner; shape (cells, 3).
         ground: the whole mesh, with the cost of walking on it.
     """
@@ -34,12 +42,18 @@ class Router:
         plan: FloorPlan,
         mesh: FloorMesh,
         speed_factor: Callable[[Floats], Floats] | None = None,
+        narrow_gaps: Sequence[shapely.LineString] = (),
     ) -> None:
         self._mesh, self._openings = mesh, len(plan.exits + plan.doors)
         self._nearest: Routes | None = None
         centres = mesh.points[mesh.triangles].mean(axis=1)
         edges = [np.insert(ends, 2, exit, axis=1) for exit, ends in enumerate(mesh.exit_edges)]
-        self.cell_doors = doors_crossed(plan, mesh.points, self._edges()).reshape(-1, 3)
+        self.door_cuts = self._fitted([door.line for door in plan.doors], plan)
+        doors = doors_crossed(self.door_cuts, len(plan.exits), mesh.points, self._edges())
+        self.cell_doors, gaps = doors.reshape(-1, 3), np.zeros(0)
+        if narrow_gaps:
+            cuts, widths = self._fitted(narrow_gaps, plan), shapely.length(narrow_gaps)
+            gaps = narrowest_crossed(cuts, widths, mesh.points, self._edges())
         self.ground = Ground(
             points=np.asarray(mesh.points @ [1, 1j], complex),
             owned=len(mesh.points),
@@ -48,14 +62,9 @@ class Router:
             doors=self.cell_doors,
             exit_edges=np.concatenate(edges),
             size=float(mesh.size),
+            gaps=gaps.reshape(-1, 3),
         )
         self._marcher = Marcher(self.ground)
-
-    @cached_property
-    def door_edges(self) -> tuple[Indices, Indices]:
-        """The ends of the edges that cross a door, and that door's index among the openings."""
-        doors = self.cell_doors.ravel()
-        return self._edges()[doors != NO_OPENING], doors[doors != NO_OPENING]
 
     @cached_property
     def network(self) -> Network:
@@ -67,22 +76,29 @@ class Router:
         _, kept = np.unique(both @ [len(exit), 1], return_index=True)
         cost = np.abs(np.diff(self.ground.points[edges])).ravel() * self.ground.slowness.repeat(3)
         cost, door = np.tile(cost, 2)[kept], np.tile(self.cell_doors.ravel(), 2)[kept]
-        return network_of(both[kept], cost=cost, door=door, exit=exit, area=self._mesh.node_areas)
+        gaps, area = self.ground.gaps.ravel(), self._mesh.node_areas
+        gap = np.tile(gaps, 2)[kept] if len(gaps) else np.full(len(kept), np.inf)
+        return network_of(both[kept], cost=cost, door=door, exit=exit, area=area, gap=gap)
 
     def routes(
         self,
         toll: Floats | None = None,
         catchment: Indices | None = None,
         crowding: Floats | None = None,
+        body_width: float = 0.0,
     ) -> Routes:
         """The routes under `geometry.routes.dispatch.Orders`; by default to the nearest exit."""
         toll = np.zeros(self._openings) if toll is None else toll
         catchment = np.array([NO_OPENING]) if catchment is None else catchment
         crowding = np.ones(1) if crowding is None else crowding
-        if len(crowding) > 1 or toll.any():
-            return self._marcher.routes(toll, catchment, crowding)
+        if len(crowding) > 1 or toll.any() or body_width:
+            return self._marcher.routes(toll, catchment, crowding, body_width)
         self._nearest = self._nearest or self._marcher.routes(toll, catchment, crowding)
         return self._nearest
+
+    def _fitted(self, lines: Sequence[shapely.LineString], plan: FloorPlan) -> Floats:
+        ends = shapely.get_coordinates(lines).reshape(-1, 2, 2)
+        return anchored(ends, self._mesh, plan.walls, reach=0.01)
 
     def _edges(self) -> Indices:
         return self._mesh.triangles[:, [[1, 2], [2, 0], [0, 1]]].reshape(-1, 2)

@@ -26,7 +26,14 @@ def describe_scenario(scenario: Scenario) -> dict[str, Any]:
         "areas": [[name, _shape(area)] for name, area in scenario.areas.items()],
         "route_choice": scenario.route_choice,
         "trigger": scenario.trigger,
-    }
+    } | _flow_rates(scenario)
+
+
+def _flow_rates(scenario: Scenario) -> dict[str, Any]:
+    """Left out if there are none, as the folders of a study's cases are named by this text."""
+    rates = sorted(scenario.flow_rates_by_index.items())
+    named = [[scenario.openings[index].name, rate] for index, rate in rates]
+    return {"flow_rates": named} if named else {}
 
 
 def _party(party: Party, scenario: Scenario) -> dict[str, Any]:

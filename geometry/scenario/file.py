@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from argparse import ArgumentTypeError
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import BeforeValidator, Field, StrictInt
 from shapely import get_coordinates
 
+from geometry.command import name_or_segment
 from geometry.doors import Door
 from geometry.errors import InputError, UnknownConstantError
 from geometry.plan import FloorPlan
@@ -24,11 +26,16 @@ from geometry.wording import printable
 
 FORMAT_VERSION = 1
 _MOST_BYTES = 10_000_000
-_NAMED_BY_USER = ("lines", "areas", "doors", "define", "parameters")
+_NAMED_BY_USER = ("lines", "areas", "doors", "flow_rates", "define", "parameters")
 """Tables whose keys keep their letter case."""
 
 
 def _exit_choice(value: Any) -> Any:
+    if isinstance(value, str):
+        try:
+            value = name_or_segment(value)
+        except ArgumentTypeError as error:
+            raise InputError(str(error)) from None
     return value if isinstance(value, str | int) else tuple(get_coordinates(as_line(value)).flat)
 
 
@@ -63,6 +70,7 @@ class _File(Record):
     closures: tuple[Closure, ...] = ()
     slow_areas: tuple[SlowArea, ...] = ()
     doors: dict[str, LineChoice] = Field(default_factory=dict)
+    flow_rates: dict[str, Any] = Field(default_factory=dict)
     lines: dict[str, LineChoice] = Field(default_factory=dict)
     areas: dict[str, AreaChoice] = Field(default_factory=dict)
     run: _Run = _Run()

@@ -1,7 +1,7 @@
 """A group or an inflow, placed on its plan: what the models read."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -19,8 +19,18 @@ from geometry.wording import place
 DEFAULT_DENSITY = 1.0
 """In persons/m², where no crowd size is given."""
 
+USUAL_RADIUS = 0.18
+"""In metres. A body of another radius crowds the floor by its area over this one's."""
+
 _ENTRANCE_DEPTH = 0.8
 _PERSONAL_SPACE = 0.3
+
+
+class Destination(NamedTuple):
+    """What sets a party's routes: the indices of its exits, and the least gap that it passes."""
+
+    exits: tuple[int, ...]
+    body_width: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -32,6 +42,8 @@ class Party:
         positions: exactly where, if that is known; shape (people, 2).
         start: when each starts to walk, or arrives outside.
         exits: the indices of the exits that they use.
+        body_width: they pass no narrower gap. `bodies.fit_bodies` sets this and the next.
+        room: the part of their area that such gaps do not cut off, if there are any.
     """
 
     name: str
@@ -43,6 +55,24 @@ class Party:
     speed: Distribution | None
     radius: Distribution | None
     exits: tuple[int, ...]
+    body_width: float = 0.0
+    room: Area | None = None
+
+    @property
+    def destination(self) -> Destination:
+        """Parties with the same one share their routes."""
+        return Destination(self.exits, self.body_width)
+
+    @property
+    def bulk(self) -> float:
+        """The mean area of their bodies, over that of the usual one."""
+        radii = self.radius.class_means(50) if self.radius else USUAL_RADIUS
+        return round(float(np.mean((radii / USUAL_RADIUS) ** 2)), 9)
+
+    @property
+    def usable_area(self) -> Area:
+        """Where they can start and still get out."""
+        return self.area if self.room is None else self.room
 
     def of_size(self, people: float) -> "Party":
         """The same, with another number of people."""

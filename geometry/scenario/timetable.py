@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from geometry.doors import listed_doors
 from geometry.errors import InputError
 from geometry.plan import FloorPlan
 from geometry.scenario.parts import Closure
@@ -43,7 +44,7 @@ def plan_timetable(plan: FloorPlan, closures: Sequence[Closure]) -> Timetable:
     spans = []
     for index, closure in enumerate(closures):
         with at_key("closures", index, "opening"):
-            opening = _opening_named(plan, closure.opening)
+            opening = opening_named(plan, closure.opening)
         spans.append((opening, closure.closes_at, closure.opens_at or math.inf))
     timetable = Timetable(len(plan.exits + plan.doors), tuple(spans))
     if timetable.is_shut_for_good(0)[: len(plan.exits)].all():
@@ -51,12 +52,14 @@ def plan_timetable(plan: FloorPlan, closures: Sequence[Closure]) -> Timetable:
     return timetable
 
 
-def _opening_named(plan: FloorPlan, name: str) -> int:
+def opening_named(plan: FloorPlan, name: str) -> int:
+    """The index among the exits and then the doors."""
     names = [opening.name for opening in plan.exits + plan.doors]
     alike = [known for known in names if known.casefold() == name.strip().casefold()]
     if name in names or len(alike) == 1:
         return names.index(name if name in names else alike[0])
-    doors = ", ".join(f'"{door.name}" at {whereabouts(door.line)}' for door in plan.doors[:20])
+    listed = listed_doors(plan.doors, plan.named_doors, plan.walkable)[:20]
+    doors = ", ".join(f'"{door.name}" at {whereabouts(door.line)}' for door in listed)
     raise InputError(
         f'there is no exit or door "{name}", or it is walled up already. '
         f"Exits: {quoted(names[: len(plan.exits)])}. "

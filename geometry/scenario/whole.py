@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,11 @@ import shapely
 from geometry.doors import Door
 from geometry.errors import InputError, require_positive
 from geometry.limits import MOST_PEOPLE
+from geometry.outlets import Outlet, join_exits
 from geometry.plan import Exit, FloorPlan
+from geometry.scenario.flow_rates import check_flow_rates, passage
 from geometry.scenario.parts import Closure, Group, Inflow, SlowArea
-from geometry.scenario.party import DEFAULT_DENSITY, Party, place_group, place_inflow
+from geometry.scenario.party import DEFAULT_DENSITY, Destination, Party, place_group, place_inflow
 from geometry.scenario.places import area_on, as_area, as_line, line_on
 from geometry.scenario.record import at_key
 from geometry.scenario.timetable import plan_timetable
@@ -41,12 +44,16 @@ class Scenario:
         areas: areas, by name, in which to record density and speed.
         route_choice: `nearest` exit by walking time, or `quickest` given the queues.
         trigger: a point (x, y) from which stress spreads, in the agent models.
+        flow_rates: persons/s, by the name of an exit or door, in place of its usual capacity.
 
     Attributes:
         parties: the groups, and then the inflows, placed on the plan.
         timetable: the closures, by the index of their opening.
+        narrow_gaps: those that are too narrow for some party; see `bodies.fit_bodies`.
         notices: what was assumed, for the user to check.
     """
+
+    is_of_first_release = False
 
     def __init__(
         self,
@@ -63,6 +70,7 @@ class Scenario:
         areas: Mapping[str, Box | Area | str] | None = None,
         route_choice: str = "nearest",
         trigger: tuple[float, float] | None = None,
+        flow_rates: Mapping[str, float] | None = None,
     ) -> None:
         require_positive("The number of people", people)
         require_positive("The density", density)
@@ -76,6 +84,9 @@ class Scenario:
         self.plan, self.route_choice, self.trigger = plan, route_choice, trigger
         self.groups, self.inflows = tuple(groups), tuple(inflows)
         self.closures, self.timetable = tuple(closures), plan_timetable(plan, closures)
+        self.flow_rates = dict(flow_rates or {})
+        self.flow_rates_by_index = check_flow_rates(plan, self.flow_rates)
+        self.narrow_gaps: tuple[shapely.LineString, ...] = ()
         self.slow_areas = tuple(_slow_area(plan, n, area) for n, area in enumerate(slow_areas))
         self.lines = {name: _measuring_line(plan, name, at) for name, at in (lines or {}).items()}
         self.areas = {name: _measuring_area(plan, name, at) for name, at in (areas or {}).items()}
@@ -115,6 +126,23 @@ class Scenario:
         """The exits, and then the doors."""
         return self.plan.exits + self.plan.doors
 
+    @cached_property
+    def outlets(self) -> tuple[Outlet, ...]:
+        """The exits, with those joined that touch and that the scenario treats alike."""
+        kinds = [
+            (
+                [span[1:] for span in self.timetable.spans if span[0] == exit],
+                [exit in party.exits for party in self.parties],
+                exit if exit in self.flow_rates_by_index else None,
+            )
+            for exit in range(len(self.plan.exits))
+        ]
+        return join_exits(self.plan.exits, kinds)
+
+    def passage_of(self, opening: int) -> Area:
+        """The floor on which an opening's own flow rate replaces the usual capacity."""
+        return passage(self.openings[opening].line, self.plan.walls)
+
     @property
     def last_event(self) -> float:
         """The time after which nobody starts or arrives, and no opening changes."""
@@ -122,9 +150,9 @@ class Scenario:
         return max([self.timetable.last_change, *starts])
 
     @property
-    def destinations(self) -> list[tuple[int, ...]]:
-        """The different sets of exits that the parties use, each of which has its own routes."""
-        return list(dict.fromkeys(party.exits for party in self.parties))
+    def destinations(self) -> list[Destination]:
+        """The different ones of the parties, each of which has its own routes."""
+        return list(dict.fromkeys(party.destination for party in self.parties))
 
     @property
     def has_changing_routes(self) -> bool:
@@ -154,16 +182,47 @@ class Scenario:
         new number of `people` in their old proportions, but keep one person each.
         """
         crowd = {key: changes.pop(key, None) for key in ("people", "density", "start")}
-        kept = ("plan", "groups", "inflows", "closures", "slow_areas", "lines", "areas")
-        values = {name: getattr(self, name) for name in (*kept, "route_choice", "trigger")}
+        kept: tuple[str, ...] = (
+            "plan",
+            "groups",
+            "inflows",
+            "closures",
+            "slow_areas",
+            "lines",
+            "areas",
+        )
+        kept += ("route_choice", "trigger", "flow_rates")
+        values = {name: getattr(self, name) for name in kept}
         return Scenario(**values | self._resized(**crowd) | changes)
 
     def with_whole_people(self) -> "Scenario":
         """The same scenario, with each party rounded so that the total stays nearest."""
         totals = np.cumsum([0, *(party.people for party in self.parties)]).round()
-        whole = copy.copy(self)
-        whole.parties = tuple(map(Party.of_size, self.parties, np.diff(totals).tolist()))
-        return whole
+        return self.with_parties(list(map(Party.of_size, self.parties, np.diff(totals).tolist())))
+
+    def with_parties(
+        self,
+        parties: Sequence[Party],
+        *,
+        narrow_gaps: tuple[shapely.LineString, ...] = (),
+        notices: tuple[str, ...] = (),
+    ) -> "Scenario":
+        """The same scenario, with its parties adjusted for a run, and more gaps and notices."""
+        adjusted = copy.copy(self)
+        adjusted.parties = tuple(parties)
+        adjusted.narrow_gaps += narrow_gaps
+        adjusted.notices += notices
+        return adjusted
+
+    def as_in_first_release(self) -> "Scenario":
+        """For a run that the first release began, whose routes and speed classes must be kept."""
+        notice = (
+            "An earlier crowdfem began this run. It capped the flow at doors only, and let any "
+            "body through any gap. For a safe answer, run it anew with --overwrite."
+        )
+        earlier = self.with_parties(self.parties, notices=(notice,))
+        earlier.is_of_first_release = True
+        return earlier
 
     @property
     def densest(self) -> tuple[float, float, str]:

@@ -14,6 +14,7 @@ class Coefficients(NamedTuple):
     max_density: float
     push_speed: float
     speed_limit: float
+    top_speed: float
     friction: float
     drive_rate: float
     propulsion_rate: float
@@ -34,6 +35,7 @@ def coefficients_of(parameters: ContinuumParameters) -> Coefficients:
     return parameters.flattened(
         Coefficients,
         speed_limit=parameters.speed_limit or math.inf,
+        top_speed=parameters.free_speed if parameters.keeps_own_speed else math.inf,
         is_speed_constant=parameters.speed_law == "constant",
         is_exit_tanh=parameters.exit_law == "tanh",
     )

@@ -35,9 +35,19 @@ class Guidance:
         if site:
             scenario, parameters = site.scenario, site.layout.parameters
             self._dispatcher = Dispatcher(scenario, parameters, network=lambda: site.router.network)
-            capacity = np.array([parameters.capacity(each.width) for each in scenario.openings])
-            shared = capacity, scenario.timetable, scenario.route_choice
-        self._capacity, self._timetable, self._route_choice = domain.comm.bcast(shared)
+            widths = [destination.body_width for destination in scenario.destinations]
+            rates = [site.layout.gates.rates(k.speed, widths[k.destination]) for k in kinds]
+            shared = (
+                rates,
+                widths,
+                len(scenario.openings),
+                scenario.timetable,
+                scenario.route_choice,
+            )
+        rates, self._body_widths, openings, self._timetable, self._route_choice = domain.comm.bcast(
+            shared
+        )
+        scheme.capacity[:, scheme.counted :] = rates
         self._updated_at: float | None = None
         self.distance = np.zeros((len(kinds), len(domain.original)))
         self.opening = np.zeros(self.distance.shape, np.int64)
@@ -46,9 +56,7 @@ class Guidance:
             self._find_routes, self.nearest = site.router.routes, site.routes
         else:
             self._find_routes = Marcher(_own_ground(domain, site), _Ranks(domain)).routes
-            self.nearest = self._find_routes(
-                np.zeros(len(self._capacity)), np.array([NO_OPENING]), np.ones(1)
-            )
+            self.nearest = self._find_routes(np.zeros(openings), np.array([NO_OPENING]), np.ones(1))
 
     def update(self, time: float, count_walkers: Callable[[], Floats]) -> None:
         """Follow the closures and the queues. `count_walkers` gives the persons at owned nodes."""
@@ -71,12 +79,13 @@ class Guidance:
         scheme = self._scheme
         for destination in self._domain.comm.bcast(changed):
             orders = self._own_orders(destination)
-            is_plain = len(orders.crowding) == 1 and not orders.toll.any()
-            routes = self.nearest if is_plain else self._find_routes(*orders)
+            width = self._body_widths[destination]
+            is_plain = len(orders.crowding) == 1 and not (orders.toll.any() or width)
+            routes = self.nearest if is_plain else self._find_routes(*orders, width)
             for index, kind in enumerate(self._kinds):
                 if kind.destination == destination:
                     scheme.fluids[index].nodes.heading[:] = routes.heading.T
-                    scheme.capacity[index] = np.where(orders.is_open, self._capacity, 0.0)
+                    scheme.capacity[index, : len(orders.toll)] = np.where(orders.is_open, np.inf, 0)
                     self.distance[index], self.opening[index] = routes.distance, routes.opening
 
     def _own_orders(self, destination: int) -> Orders:
@@ -104,7 +113,9 @@ class _Ranks:
 
 def _own_ground(domain: Domain, site: Site | None) -> Ground:
     whole, part = site and site.router.ground, domain.part
-    exit_edges, size = domain.comm.bcast(whole and (whole.exit_edges, whole.size))
+    exit_edges, size, has_gaps = domain.comm.bcast(
+        whole and (whole.exit_edges, whole.size, len(whole.gaps) > 0)
+    )
     exit_edges = np.column_stack([domain.local(exit_edges[:, :2]), exit_edges[:, 2]])
     return Ground(
         points=part.points.view(complex).ravel(),
@@ -114,4 +125,5 @@ def _own_ground(domain: Domain, site: Site | None) -> Ground:
         doors=domain.scatter_cells(whole and whole.doors),
         exit_edges=exit_edges[exit_edges.min(axis=1) >= 0],
         size=size,
+        gaps=domain.scatter_cells(whole and whole.gaps) if has_gaps else np.zeros((0, 3)),
     )

@@ -49,9 +49,18 @@ def differentiate(stencil: Stencil, work: Work, runs: Indices) -> None:
 
 @helper
 def transport(
-    edges: Edges, first: Indices, work: Work, mixture: Mixture, model: Coefficients, runs: Indices
+    edges: Edges,
+    first: Indices,
+    work: Work,
+    mixture: Mixture,
+    model: Coefficients,
+    runs: Indices,
+    are_cut: bool | np.bool,
 ) -> None:
-    """Add what the edges bring each node to its inflow. A node's edges begin at its `first`."""
+    """Add what the edges bring each node to its inflow. A node's edges begin at its `first`.
+
+    The fluxes of edges that `are_cut` are only noted, in `work.unhindered`.
+    """
     batch, count = on_stack((_ROWS, _BATCH), np.float64), unsigned(0)
     for run in range(len(runs)):
         for edge in range(unsigned(first[runs[run, 0]]), unsigned(first[runs[run, 1]])):
@@ -59,13 +68,13 @@ def transport(
                 _enlist(batch, count, edges, edge, work, mixture)
                 count += unsigned(1)
                 if count == _BATCH:
-                    _pass_fluxes(batch, count, edges, work, mixture, model)
+                    _pass_fluxes(batch, count, edges, work, mixture, model, are_cut)
                     count = unsigned(0)
-    _pass_fluxes(batch, count, edges, work, mixture, model)
+    _pass_fluxes(batch, count, edges, work, mixture, model, are_cut)
 
 
 @inlined
-def face_states(edges: Edges, edge: int, work: Work) -> tuple[Lanes, Lanes]:
+def _face_states(edges: Edges, edge: int, work: Work) -> tuple[Lanes, Lanes]:
     """The state to the left and to the right of an edge's face."""
     (i, j), step = ends_of(edges, edge), edges.half_step[edge]
     tail, head = quad_at(work.crowd, i), quad_at(work.crowd, j)
@@ -82,7 +91,7 @@ def _change_over(step: complex, work: Work, node: int) -> Lanes:
 def _enlist(
     batch: Floats, slot: int, edges: Edges, edge: int, work: Work, mixture: Mixture
 ) -> None:
-    left, right = face_states(edges, edge, work)
+    left, right = _face_states(edges, edge, work)
     _store(batch, _LEFT, slot, as_crowd(left))
     _store(batch, _RIGHT, slot, as_crowd(right))
     _store(batch, _EDGE, slot, (float(edge), edges.normal[edge]))
@@ -93,7 +102,13 @@ def _enlist(
 
 @inlined
 def _pass_fluxes(
-    batch: Floats, count: int, edges: Edges, work: Work, mixture: Mixture, model: Coefficients
+    batch: Floats,
+    count: int,
+    edges: Edges,
+    work: Work,
+    mixture: Mixture,
+    model: Coefficients,
+    are_cut: bool | np.bool,
 ) -> None:
     for slot in range(count):  # the loop that vectorises
         left, right = _load(batch, _LEFT, slot), _load(batch, _RIGHT, slot)
@@ -107,6 +122,9 @@ def _pass_fluxes(
         edge = unsigned(int(batch[_EDGE, slot]))
         (i, j), length = ends_of(edges, edge), edges.length[edge]
         flux = quad(batch[_FLUX, slot], batch[_FLUX + 1, slot], batch[_FLUX + 2, slot], 0.0)
+        if are_cut:
+            put(work.unhindered, edge, flux)
+            continue
         put(work.inflow, i, quad_at(work.inflow, i) - length * flux)
         put(work.inflow, j, quad_at(work.inflow, j) + length * flux)
         press(mixture, work, i, j, scaled(length, edges.normal[edge]))

@@ -78,15 +78,20 @@ class Edges(NamedTuple):
 
 
 class CutEdges(NamedTuple):
-    """The edges that cross inner doors, or measuring lines, all in one direction through each."""
+    """The edges that cross a cut: a door, a measuring line or a gate. One may cross several."""
 
     edges: Edges
+    first: Indices
+    """The first edge of each owned node, and then their number."""
+    start: Indices
     cut: Indices
-    """The index among the exits, doors and lines."""
-    door: Indices
-    """That of the door which the edge crosses, or `NO_OPENING`."""
-    share: Floats
-    """½ where another rank holds the edge too, and otherwise 1."""
+    """The cuts that each edge crosses, as compressed rows. Their numbers follow the exits'."""
+    weight: Floats
+    """The face's length, signed by its direction, and halved if another rank holds it too."""
+    is_shared: np.ndarray
+    """Whether each edge crosses more than one gate."""
+    exit_gates: Indices
+    """The cut that is each exit's gate."""
 
 
 class Boundary(NamedTuple):
@@ -111,6 +116,8 @@ class Work(NamedTuple):
     """Of v; shape (2, owned nodes)."""
     inflow: Floats
     """Net people and momentum that reach each node per second; shape (nodes, 4)."""
+    unhindered: Floats
+    """The flux along each of the `CutEdges`, if nothing held it back; shape (edges, 4)."""
 
 
 @inlined

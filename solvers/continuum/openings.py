@@ -1,27 +1,26 @@
-"""The kernels for walls, exits, inner doors and measuring lines.
+"""The kernels for walls, exits and cuts: doors, measuring lines and gates.
 
-An opening that is asked to pass more than its capacity acts as partly shut, evenly over its width.
-So its whole demand, summed over the fluids and the ranks, must be known before anyone passes.
+A cut that is asked to pass more than its capacity acts as partly shut, evenly over its width. So
+its whole demand, summed over the fluids and the ranks, must be known before anyone passes. An edge
+that crosses several cuts obeys the one that is shut furthest. People are counted from the very
+fluxes that move them.
 """
 
 from geometry.compiled import helper, inlined
-from geometry.fast_math import dot, scaled, set_vector, vector_at
-from geometry.routes.network import NO_OPENING
-from geometry.shapes import Floats
+from geometry.fast_math import dot, scaled, set_vector, unsigned, vector_at
+from geometry.shapes import Floats, Indices
 from solvers.continuum.coefficients import Coefficients
 from solvers.continuum.equations import outflow_speed
-from solvers.continuum.fluxes import Flux, hll, piston
-from solvers.continuum.interior import face_states
+from solvers.continuum.fluxes import Flux, piston
 from solvers.continuum.layout import (
     WALL,
     Boundary,
     CutEdges,
-    Edges,
     Mixture,
     Work,
-    as_crowd,
     crowd_at,
     deposit,
+    ends_of,
     is_live,
     medium_at,
     press,
@@ -32,84 +31,124 @@ from solvers.continuum.layout import (
 @helper
 def measure_demand(
     boundary: Boundary,
-    doors: CutEdges,
+    cuts: CutEdges,
     work: Work,
     mixture: Mixture,
     model: Coefficients,
+    runs: Indices,
+    capacity: Floats,
     demand: Floats,
 ) -> None:
-    """Set `demand` to the persons/s that this rank would send through each opening, uncapped."""
+    """Set `demand` to the most persons/s that this rank could send over each cut, each way.
+
+    A flux the other way counts against that, unless another gate might hold it back.
+    """
     demand[:] = 0.0
-    for face, opening in enumerate(boundary.opening):
-        if opening != WALL:
+    for face, exit in enumerate(boundary.opening):
+        if exit != WALL and capacity[exit] > 0:
             node = boundary.node[face]
             speed = _exit_speed(node, boundary.normal[face], work, mixture, model)
-            demand[opening] += boundary.length[face] * work.crowd[node, 0] * speed
-    for edge, opening in enumerate(doors.cut):
-        if is_live(doors.edges, edge, work):
-            mass = _open_flux(doors.edges, edge, work, mixture, model).mass
-            demand[opening] += doors.share[edge] * doors.edges.length[edge] * mass
+            demand[cuts.exit_gates[exit], 0] += boundary.length[face] * work.crowd[node, 0] * speed
+    for run in range(len(runs)):
+        for edge in _edges_of(cuts, runs, run):
+            if is_live(cuts.edges, edge, work) and _least(capacity, cuts, edge) > 0:
+                for entry in _entries_of(cuts, edge):
+                    flow = cuts.weight[entry] * work.unhindered[edge, 0]
+                    is_shared = cuts.is_shared[edge]
+                    demand[cuts.cut[entry], 0] += max(flow, 0.0) if is_shared else flow
+                    demand[cuts.cut[entry], 1] -= min(flow, 0.0) if is_shared else flow
 
 
 @helper
-def open_shares(demand: Floats, capacity: Floats, fluid: int, shares: Floats, flow: Floats) -> None:
-    """Set how far each opening stands open to one fluid. Adds the rates that result to `flow`."""
-    for opening in range(len(shares)):
-        total, most = 0.0, capacity[fluid, opening]
-        for other in range(len(demand)):
-            total += abs(demand[other, opening]) * (capacity[other, opening] > 0)
-        shares[opening] = most / total if total > most else 1.0 * (most > 0)
-        flow[opening] += shares[opening] * demand[fluid, opening]
+def open_shares(demand: Floats, capacity: Floats, shares: Floats) -> None:
+    """Set how far each cut stands open to each fluid, given the demand of all the ranks."""
+    for cut in range(shares.shape[1]):
+        load = 0.0  # the share of its time for which the cut would be busy
+        for fluid in range(len(shares)):
+            asked = max(demand[fluid, cut, 0], demand[fluid, cut, 1])
+            if asked > 0 and capacity[fluid, cut] > 0:
+                load += asked / capacity[fluid, cut]
+        share = 1 / load if load > 1 else 1.0
+        for fluid in range(len(shares)):
+            shares[fluid, cut] = share if capacity[fluid, cut] > 0 else 0.0
 
 
 @helper
-def pass_openings(
+def pass_boundary(
     boundary: Boundary,
-    doors: CutEdges,
+    exit_gates: Indices,
     work: Work,
     mixture: Mixture,
     model: Coefficients,
     shares: Floats,
+    flow: Floats,
 ) -> None:
-    """Add the fluxes at walls and openings to the inflow."""
-    nodes, normals, lengths, openings = boundary
-    crowds, _, laplacian, inflow = work
+    """Add the fluxes at walls and exits to the inflow, and each exit's persons/s to `flow`."""
+    nodes, normals, lengths, exits = boundary
     for face, node in enumerate(nodes):
-        if crowds[node, 0] == 0:
+        if work.crowd[node, 0] == 0:
             continue
-        normal, opening = normals[face], openings[face]
-        if opening == WALL:
+        normal, exit = normals[face], exits[face]
+        if exit == WALL:
             speed = 0.0
             # The wall itself bears the viscous stress across it.
-            bend = vector_at(laplacian, 0, node)
-            set_vector(laplacian, 0, node, bend - scaled(dot(bend, normal), normal))
+            bend = vector_at(work.laplacian, 0, node)
+            set_vector(work.laplacian, 0, node, bend - scaled(dot(bend, normal), normal))
         else:
-            speed = shares[opening] * _exit_speed(node, normal, work, mixture, model)
-        deposit(inflow, node, _piston(node, normal, speed, work, mixture, model), -lengths[face])
-
-    ends, _, normals, lengths = doors.edges
-    for edge, opening in enumerate(doors.cut):
-        if not is_live(doors.edges, edge, work):
-            continue
-        flux, share = _open_flux(doors.edges, edge, work, mixture, model), shares[opening]
-        normal, length = normals[edge], lengths[edge]
-        press(mixture, work, ends[edge, 0], ends[edge, 1], scaled(share * length, normal))
-        for end, sign in ((0, 1.0), (1, -1.0)):
-            shut = _piston(ends[edge, end], scaled(sign, normal), 0.0, work, mixture, model)
-            deposit(inflow, ends[edge, end], flux, -sign * share * length)
-            deposit(inflow, ends[edge, end], shut, -(1 - share) * length)
+            share = min(shares[exit], shares[exit_gates[exit]])
+            speed = share * _exit_speed(node, normal, work, mixture, model)
+            flow[exit] += lengths[face] * work.crowd[node, 0] * speed
+        flux = _piston(node, normal, speed, work, mixture, model)
+        deposit(work.inflow, node, flux, -lengths[face])
 
 
 @helper
-def count_crossings(
-    lines: CutEdges, work: Work, mixture: Mixture, model: Coefficients, shares: Floats, flow: Floats
+def pass_cuts(
+    cuts: CutEdges,
+    work: Work,
+    mixture: Mixture,
+    model: Coefficients,
+    runs: Indices,
+    shares: Floats,
+    flow: Floats,
 ) -> None:
-    """Add this rank's part of the persons/s over each measuring line to `flow`."""
-    for edge, line in enumerate(lines.cut):
-        if is_live(lines.edges, edge, work):
-            is_open = 1.0 if lines.door[edge] == NO_OPENING else shares[lines.door[edge]]
-            mass = _open_flux(lines.edges, edge, work, mixture, model).mass
-            flow[line] += lines.share[edge] * is_open * lines.edges.length[edge] * mass
+    """The same for the edges that cross cuts. `flow` has no entries for the gates."""
+    edges, unhindered = cuts.edges, work.unhindered
+    for run in range(len(runs)):
+        for edge in _edges_of(cuts, runs, run):
+            if not is_live(edges, edge, work):
+                continue
+            flux = Flux(unhindered[edge, 0], complex(unhindered[edge, 1], unhindered[edge, 2]))
+            (i, j), share = ends_of(edges, edge), _least(shares, cuts, edge)
+            normal, length = edges.normal[edge], edges.length[edge]
+            press(mixture, work, i, j, scaled(share * length, normal))
+            deposit(work.inflow, i, flux, -share * length)
+            deposit(work.inflow, j, flux, share * length)
+            if share < 1:
+                shut = -(1 - share) * length
+                deposit(work.inflow, i, _piston(i, normal, 0.0, work, mixture, model), shut)
+                deposit(work.inflow, j, _piston(j, -normal, 0.0, work, mixture, model), shut)
+            for entry in _entries_of(cuts, edge):
+                if cuts.cut[entry] < len(flow):
+                    flow[cuts.cut[entry]] += cuts.weight[entry] * share * flux.mass
+
+
+@inlined
+def _edges_of(cuts: CutEdges, runs: Indices, run: int) -> range:
+    return range(unsigned(cuts.first[runs[run, 0]]), unsigned(cuts.first[runs[run, 1]]))
+
+
+@inlined
+def _entries_of(cuts: CutEdges, edge: int) -> range:
+    return range(unsigned(cuts.start[edge]), unsigned(cuts.start[edge + unsigned(1)]))
+
+
+@inlined
+def _least(by_cut: Floats, cuts: CutEdges, edge: int) -> float:
+    least = 1.0
+    for entry in _entries_of(cuts, edge):
+        least = min(least, by_cut[cuts.cut[entry]])
+    return least
 
 
 @inlined
@@ -127,12 +166,3 @@ def _piston(
 ) -> Flux:
     crowd = crowd_at(work.crowd, node)
     return piston(crowd, normal, speed, medium_at(mixture, node, crowd.density, model))
-
-
-@helper
-def _open_flux(edges: Edges, edge: int, work: Work, mixture: Mixture, model: Coefficients) -> Flux:
-    states = face_states(edges, edge, work)
-    left, right = as_crowd(states[0]), as_crowd(states[1])
-    on_left = medium_at(mixture, edges.ends[edge, 0], left.density, model)
-    on_right = medium_at(mixture, edges.ends[edge, 1], right.density, model)
-    return hll(left, right, edges.normal[edge], on_left, on_right)

@@ -19,6 +19,9 @@ class ContinuumParameters(CapacityParameters):
     max_density: float = parameter(5.4, "rho_max", "density at a standstill, persons/m²", gt=0)
     push_speed: float = parameter(0.0, "V_push", "target speed in a standing crowd, m/s", ge=0)
     speed_limit: float | None = parameter(None, "", "bound on each velocity component, m/s", gt=0)
+    keeps_own_speed: bool = parameter(
+        True, "", "whether pushing speeds nobody past their own speed"
+    )
     friction: float = parameter(2.5, "gamma", "friction with the ground, 1/s", ge=0, le=1000)
     drive_rate: float = parameter(0.5, "k_a", "strength of the drive, 1/s", gt=0, le=1000)
     propulsion_rate: float = parameter(
@@ -74,13 +77,17 @@ PRESETS = {
         soft_pressure=0.27,
         stiff_pressure=2.4,
         exit_law="free",
+        keeps_own_speed=False,
     ),
-    "panic": ContinuumParameters(push_speed=0.3, panic_strength=0.2, chirality=0.1),
+    "panic": ContinuumParameters(
+        push_speed=0.3, panic_strength=0.2, chirality=0.1, keeps_own_speed=False
+    ),
     # The values in the program of Li, Guan, Zhang and Zhu (2025).
     "paper": ContinuumParameters(
         speed_law="constant",
         free_speed=3.0,
         speed_limit=10.0,
+        keeps_own_speed=False,
         max_density=25.0,
         friction=0.1,
         drive_rate=0.2,

@@ -32,15 +32,17 @@ class Floor(NamedTuple):
     first_edge: Indices
     """Of each owned node, and then the number of edges."""
     boundary: Boundary
-    doors: CutEdges
-    lines: CutEdges
+    cuts: CutEdges
     activity: Activity
     mixture: Mixture
     bulks: Floats
     standing: Floats
     capacity: Floats
+    """The most persons/s of each fluid over each cut."""
+    shares: Floats
+    """How far each cut stands open to each fluid."""
     demand: Floats
-    """This and `capacity` have a row for each fluid, and a column for each exit and door."""
+    """Shape (fluids, cuts, 2 directions)."""
 
 
 class Fluid(NamedTuple):
@@ -49,8 +51,6 @@ class Fluid(NamedTuple):
     number: int
     nodes: Nodes
     work: Work
-    shares: Floats
-    """How far each exit and door stands open to it."""
     floor: Floor
 
     @property
@@ -68,34 +68,38 @@ def boxed(fluid: Fluid) -> Box[Fluid]:
 @kernel
 def differentiate(box: Box[Fluid]) -> None:
     """The first part of a stage. It needs the ghosts of the crowd."""
-    _, _, work, _, floor = box.content
+    _, _, work, floor = box.content
     interior.differentiate(floor.stencil, work, awake_runs(floor.activity))
 
 
 @kernel
 def measure_demand(box: Box[Fluid]) -> None:
     """The second. It needs the ghosts of the gradient."""
-    number, _, work, _, floor = box.content
-    mixture, model = floor.mixture, floor.model
-    openings.measure_demand(floor.boundary, floor.doors, work, mixture, model, floor.demand[number])
+    number, _, work, floor = box.content
+    cuts, mixture, model, runs = floor.cuts, floor.mixture, floor.model, awake_runs(floor.activity)
+    interior.transport(cuts.edges, cuts.first, work, mixture, model, runs, np.bool_(True))
+    capacity, demand = floor.capacity[number], floor.demand[number]
+    openings.measure_demand(floor.boundary, cuts, work, mixture, model, runs, capacity, demand)
 
 
 @kernel
 def transport(box: Box[Fluid]) -> None:
     """The third, during which the ranks can sum their demand."""
-    _, _, work, _, floor = box.content
+    _, _, work, floor = box.content
     mixture, model, runs = floor.mixture, floor.model, awake_runs(floor.activity)
-    interior.transport(floor.edges, floor.first_edge, work, mixture, model, runs)
+    interior.transport(floor.edges, floor.first_edge, work, mixture, model, runs, np.bool_(False))
 
 
 @kernel
 def step(box: Box[Fluid], state: Floats, dt: float, result: Floats, flow: Floats) -> None:
-    """The last. It needs the demand of all the ranks."""
-    number, nodes, work, shares, floor = box.content
-    mixture, model, runs = floor.mixture, floor.model, awake_runs(floor.activity)
-    openings.open_shares(floor.demand, floor.capacity, number, shares, flow[number])
-    openings.pass_openings(floor.boundary, floor.doors, work, mixture, model, shares)
-    openings.count_crossings(floor.lines, work, mixture, model, shares, flow[number])
+    """The last. It needs the demand of all the ranks. Fluid 0 must go first."""
+    number, nodes, work, floor = box.content
+    cuts, mixture, model, runs = floor.cuts, floor.mixture, floor.model, awake_runs(floor.activity)
+    if number == 0:
+        openings.open_shares(floor.demand, floor.capacity, floor.shares)
+    shares, counts = floor.shares[number], flow[number]
+    openings.pass_boundary(floor.boundary, cuts.exit_gates, work, mixture, model, shares, counts)
+    openings.pass_cuts(cuts, work, mixture, model, runs, shares, counts)
     own, after = state[_rows(number)], result[_rows(number)]
     update.euler_step(own, nodes, work, mixture, model, dt, after, runs)
 
@@ -103,7 +107,7 @@ def step(box: Box[Fluid], state: Floats, dt: float, result: Floats, flow: Floats
 @kernel
 def settle(box: Box[Fluid], state: Floats, start: Floats, is_mean: bool, is_whole: bool) -> float:
     """Prepare a stage from `state`, or from its mean with `start`. Fluid 0 must go first."""
-    number, nodes, work, _, floor = box.content
+    number, nodes, work, floor = box.content
     mixture, model, activity = floor.mixture, floor.model, floor.activity
     runs = activity.everywhere if is_whole else awake_runs(activity)
     if number == 0:
@@ -116,7 +120,7 @@ def settle(box: Box[Fluid], state: Floats, start: Floats, is_mean: bool, is_whol
 @kernel
 def walk_alone(box: Box[Fluid], state: Floats, dt: float, steps: int) -> None:
     """Take steps on the empty floor, which the stages leave out."""
-    number, nodes, _, _, floor = box.content
+    number, nodes, _, floor = box.content
     own, runs = state[_rows(number)], floor.activity.everywhere
     update.walk_alone(own, nodes, floor.mixture, floor.model, dt, steps, runs)
 

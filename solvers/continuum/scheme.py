@@ -33,12 +33,12 @@ class Scheme:
     Args:
         domain: the distributed mesh.
         parameters: the model.
-        cuts: the doors and measuring lines.
+        cuts: where people are counted or held back.
         bulks: for each fluid, how much one of its people adds to the total density.
         has_standing: whether people who stand still add to it too.
 
     Attributes:
-        capacity: the most persons/s of each fluid through each exit, and then each door.
+        capacity: the most persons/s of each fluid over each cut.
         standing: their part of the total density, at the owned nodes.
         lone_rate: a bound, in 1/s, on how fast the state of empty floor changes.
     """
@@ -52,15 +52,14 @@ class Scheme:
         bulks: Sequence[float] = (1.0,),
         has_standing: bool = False,
     ) -> None:
-        operators = assemble_operators(domain, exit_count=cuts.exit_count)
+        operators = assemble_operators(domain, exit_count=len(cuts.exit_gates))
         return_freed_memory()
         if parameters.wall == "no-slip":
             operators = with_no_slip_walls(operators)
         self.comm, self.model = domain.comm, coefficients_of(parameters)
         self.nodes = nodes_of(operators)
         self.halo = Halo(self.comm, operators.halo) if self.comm.size > 1 else None
-        self.capacity = np.full((len(bulks), cuts.exit_count + len(cuts.doors)), np.inf)
-        self.cut_count = self.capacity.shape[1] + len(cuts.lines)
+        self.capacity, self.counted = np.full((len(bulks), cuts.total), np.inf), cuts.counted
         self.standing, self.lone_rate = np.zeros(len(operators.area)), parameters.lone_rate
 
         self._implicit: ImplicitViscosity | None = None
@@ -70,21 +69,21 @@ class Scheme:
             self._implicit = ImplicitViscosity(self.comm, operators, parameters.viscosity)
             self.model = self.model._replace(viscosity=0.0)
 
-        local, (edges, doors, lines) = len(operators.points), split_at_cuts(operators, cuts)
+        local, (edges, cut_edges) = len(operators.points), split_at_cuts(operators, cuts)
         self.floor = Floor(
             model=self.model,
             stencil=operators.stencil,
             edges=edges,
             first_edge=np.searchsorted(edges.ends[:, 0], np.arange(len(self.standing) + 1)),
             boundary=operators.boundary,
-            doors=doors,
-            lines=lines,
+            cuts=cut_edges,
             activity=new_activity(operators.stencil, local),
             mixture=np.zeros((local, 3)) if has_standing or tuple(bulks) != (1.0,) else None,
             bulks=np.array(bulks, float),
             standing=self.standing,
             capacity=self.capacity,
-            demand=np.zeros_like(self.capacity),
+            shares=np.zeros_like(self.capacity),
+            demand=np.zeros((*self.capacity.shape, 2)),
         )
         self.fluids = [
             _fluid(number, self.floor, self.nodes, local) for number in range(len(bulks))
@@ -119,7 +118,7 @@ class Scheme:
         return rate
 
     def stage(self, state: Floats, dt: float, *, result: Floats, flow: Floats) -> None:
-        """Take an Euler step from the settled state, and add each fluid's rates to `flow`.
+        """Take an Euler step from the settled state, and add this rank's counts to `flow`.
 
         Where the floor sleeps, `result` must equal `state` already.
         """
@@ -170,6 +169,7 @@ def _fluid(number: int, floor: Floor, nodes: Nodes, local: int) -> Fluid:
         gradient=aligned_zeros(local, 8),
         laplacian=np.zeros((2, len(nodes.area))),
         inflow=aligned_zeros(local, 4),
+        unhindered=aligned_zeros(len(floor.cuts.edges.ends), 4),
     )
     own = nodes._replace(heading=nodes.heading.copy(), pace=nodes.pace.copy()) if number else nodes
-    return Fluid(number, own, work, np.zeros(floor.capacity.shape[1]), floor)
+    return Fluid(number, own, work, floor)

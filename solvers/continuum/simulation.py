@@ -19,7 +19,6 @@ from geometry.compiled import typed_once
 from geometry.heap import return_freed_memory
 from geometry.routes.dispatch import GETTING_GOING
 from geometry.shapes import Floats
-from solvers.continuum.cuts import Cuts
 from solvers.continuum.domain import distribute
 from solvers.continuum.gauges import gauge_weights, tally
 from solvers.continuum.guidance import Guidance
@@ -43,7 +42,8 @@ class ContinuumSimulation:
         self._comm, self._free_speed = comm, parameters.free_speed
         cell_ranks = deal_cells(site, comm.size) if site and comm.size > 1 else None
         domain = distribute(comm, site and site.mesh, cell_ranks)
-        self._cuts, self._kinds, sources, self._probe_count = comm.bcast(site and _shared(site))
+        shared = comm.bcast(site and _shared(site))
+        self._cuts, self._kinds, sources, self._probe_count, self._opening_count = shared
         self._bulks = np.array([kind.bulk for kind in self._kinds])
         has_standing = any(source.start and not source.is_inflow for source in sources)
         self._scheme = scheme = Scheme(
@@ -74,18 +74,21 @@ class ContinuumSimulation:
             self._scheme.survey(stepper.state)
         self._guidance.update(stepper.time, lambda: _summed(stepper.state)[DENSITY] * area)
         stepper.advance(until)
-        self._peaks.add(until, self._density())
+        density = self._density()
+        self._peaks.add(
+            until, density, density if self._scheme.floor.mixture is None else self._packing()
+        )
 
     def census(self) -> Census:
         """Count the crowd."""
-        stepper, guidance, exits = self._stepper, self._guidance, self._cuts.exit_count
-        totals, queues = np.zeros(2), np.zeros(self._scheme.capacity.shape[1])
+        stepper, guidance, exits = self._stepper, self._guidance, len(self._cuts.exit_gates)
+        totals, queues = np.zeros(2), np.zeros(self._opening_count)
         for fluid in self._scheme.fluids:
             route = guidance.distance[fluid.number], guidance.opening[fluid.number]
             state = stepper.state[fluid.rows]
             totals += self._tally(state, fluid.nodes, *route, self._free_speed, queues)
         passed, gauges = stepper.passed.copy(), self._read_gauges()
-        parts = [totals, queues, gauges, passed[:, len(queues) :]]
+        parts = [totals, queues, gauges, passed]
         if self._comm.size > 1:
             sums = np.concatenate([part.ravel() for part in parts])
             self._comm.Allreduce(MPI.IN_PLACE, sums)
@@ -111,12 +114,11 @@ class ContinuumSimulation:
         by_fluid = self._stepper.state.reshape(-1, STATE_ROWS, len(self._points))
         density, (peak, _, exposure) = self._density(), self._peaks.rows
         propulsion = (by_fluid[:, PROPULSION:] * by_fluid[:, DENSITY, None]).sum(axis=0)
-        total = self._bulks @ by_fluid[:, DENSITY] + self._scheme.standing
         fields = {
             "density": density,
             "velocity": _per_person(by_fluid[:, MOMENTUM:PROPULSION].sum(axis=0).T, density),
             "propulsion": _per_person(propulsion.T, density),
-            "pressure": pressures(total, self._scheme.model),
+            "pressure": pressures(self._packing(), self._scheme.model),
             "travel_time": self._guidance.nearest.distance / self._free_speed,
             "peak_density": peak,
             "exposure": exposure,
@@ -157,13 +159,11 @@ class ContinuumSimulation:
 
     def state(self) -> State:
         """On rank 0, what a checkpoint keeps, in the mesh's own numbering."""
-        stepper, lines = self._stepper, slice(self._scheme.capacity.shape[1], None)
-        passed = stepper.passed.copy()
-        passed[:, lines] = self._comm.allreduce(passed[:, lines])
+        stepper = self._stepper
         return {
             "nodal": self._domain.gather(np.vstack([self._peaks.rows, stepper.state]).T),
             "clock": [stepper.time, stepper.steps],
-            "passed": passed,
+            "passed": self._comm.allreduce(stepper.passed),
             "released": self._reserves.released,
             "routes": self._guidance.state(),
         }
@@ -175,9 +175,7 @@ class ContinuumSimulation:
         self._peaks.rows[:], stepper.state[:] = nodal[:3], nodal[3:]
         shared = state and [state[key] for key in ("clock", "passed", "released")]
         (stepper.time, stepper.steps), passed, released = self._comm.bcast(shared)
-        stepper.passed[:], self._peaks.time = passed, stepper.time
-        # Each rank counts its own part of a measuring line.
-        stepper.passed[:, self._scheme.capacity.shape[1] :] *= self._comm.rank == 0
+        stepper.passed[:], self._peaks.time = passed * (self._comm.rank == 0), stepper.time
         self._reserves.restore(released)
         self._guidance.restore(state and state["routes"])
         self._scheme.survey(stepper.state)
@@ -186,6 +184,10 @@ class ContinuumSimulation:
         rows = self._stepper.state[DENSITY::STATE_ROWS]
         density = rows.sum(axis=0) if len(rows) > 1 else rows[0]
         return density + self._reserves.standing() if self._reserves.people else density
+
+    def _packing(self) -> Floats:
+        """The density with each person weighed by their size."""
+        return self._bulks @ self._stepper.state[DENSITY::STATE_ROWS] + self._scheme.standing
 
     def _read_gauges(self) -> Floats:
         """ρ, ρ v_x, ρ v_y and ρ |v| at each gauge."""
@@ -211,10 +213,8 @@ class ContinuumSimulation:
 
 
 def _shared(site: Site) -> tuple[Any, ...]:
-    plan, lines = site.scenario.plan, site.scenario.line_cuts
-    doors = np.array([door.cut(plan.walkable) for door in plan.doors]).reshape(-1, 2, 2)
-    cuts = Cuts(len(plan.exits), doors, lines)
-    return cuts, site.layout.kinds, site.layout.sources, len(site.probes)
+    layout, counts = site.layout, (len(site.probes), len(site.scenario.openings))
+    return layout.cuts, layout.kinds, layout.sources, *counts
 
 
 def _summed(state: Floats) -> Floats:

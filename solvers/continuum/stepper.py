@@ -26,6 +26,7 @@ class Stepper:
         time: in seconds.
         steps: the number of accepted steps.
         passed: each fluid's persons through each exit, door and line, less those who came back.
+            Each rank has its own part of these.
         distress: once it has diverged, a nodal field that is highest at the cause.
     """
 
@@ -34,7 +35,7 @@ class Stepper:
         self.state = state
         self.time = 0.0
         self.steps = 0
-        self.passed = np.zeros((len(scheme.fluids), scheme.cut_count))
+        self.passed = np.zeros((len(scheme.fluids), scheme.counted))
         self.distress: Floats | None = None
         self._courant_number = courant_number
         self._flow = np.zeros_like(self.passed)

@@ -117,19 +117,23 @@ def settle(
     Returns:
         The rate, in 1/s, of the fastest process; infinity if the state is negative or not finite.
     """
-    batch, fastest = on_stack((3, LONGEST_RUN), np.float64), _reaction_rate(0j, 0j, model)
+    batch, fastest = on_stack((4, LONGEST_RUN), np.float64), _reaction_rate(0j, 0j, model)
     for run in range(len(runs)):
         first, count = _span(runs, run)
         for slot in range(count):
             i = first + slot
             density, p = state[DENSITY, i], vector_at(state, PROPULSION, i)
-            v = _within_limit(_velocity(state, i), model)
+            unlimited = _velocity(state, i)
+            v = _within_limit(unlimited, nodes.pace[i], model)
             signal = math.sqrt(dot(v, v)) + medium_at(mixture, i, density, model).sound
-            spreading = nodes.girth[i] * signal + nodes.stiffness[i] * model.viscosity
+            waves, viscous = nodes.girth[i] * signal, nodes.stiffness[i] * model.viscosity
+            # Where viscosity governs, only the Laplacian's whole row sum is a bound.
+            spreading = greater(waves + viscous, waves / 2 + 2 * viscous)
             rate = _reaction_rate(v, p, model) + spreading
             is_sound = (density >= 0) & (rate < math.inf)
             set_vector(batch, 0, slot, v)
             batch[2, slot] = (rate if density > EMPTY else 0.0) if is_sound else math.inf
+            batch[3, slot] = 1.0 * ((v.real != unlimited.real) | (v.imag != unlimited.imag))
         for slot in range(count):
             i, v = first + slot, vector_at(batch, 0, slot)
             density = state[DENSITY, i]
@@ -137,11 +141,8 @@ def settle(
             fastest = greater(fastest, batch[2, slot])
             if density > EMPTY:
                 wake_around(activity, i)
-        if model.speed_limit < math.inf:
-            for slot in range(count):
-                v, density = vector_at(batch, 0, slot), state[DENSITY, first + slot]
-                if density > EMPTY and max(abs(v.real), abs(v.imag)) == model.speed_limit:
-                    set_vector(state, MOMENTUM, first + slot, scaled(density + EMPTY, v))
+                if batch[3, slot]:
+                    set_vector(state, MOMENTUM, i, scaled(density + EMPTY, v))
     return fastest
 
 
@@ -179,8 +180,9 @@ def _lone_step(
     v: complex, p: complex, place: tuple[float, complex, float], dt: float, model: Coefficients
 ) -> tuple[complex, complex]:
     density, e, pace = place
+    propelled = propulsion_change(density, v, p, e, model)
     faster = v + scaled(dt, acceleration(density, v, p, e, 0j, pace, model))
-    return _within_limit(faster, model), p + scaled(dt, propulsion_change(density, v, p, e, model))
+    return _within_limit(faster, pace, model), p + scaled(dt, propelled)
 
 
 @inlined
@@ -194,6 +196,8 @@ def _velocity(state: Floats, node: int) -> complex:
 
 
 @inlined
-def _within_limit(v: complex, model: Coefficients) -> complex:
-    most = model.speed_limit
+def _within_limit(v: complex, pace: float, model: Coefficients) -> complex:
+    speed, top, most = math.sqrt(dot(v, v)), pace * model.top_speed, model.speed_limit
+    # With the margin, limiting a state twice changes no digit, so resuming is exact.
+    v = scaled(top / speed if speed > (1 + 1e-12) * top else 1.0, v)
     return complex(greater(-most, lesser(most, v.real)), greater(-most, lesser(most, v.imag)))

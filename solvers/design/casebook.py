@@ -19,7 +19,7 @@ from geometry.scenario import Scenario
 from geometry.scenario.description import describe_scenario
 from solvers.cases import Attempt, attempt_cases
 from solvers.design.verdict import Verdict
-from solvers.evacuation import run_evacuation
+from solvers.evacuation import METHOD_VERSION, run_evacuation
 from solvers.models import find_model
 from solvers.team import Team
 
@@ -148,7 +148,7 @@ def _pieces(case: Case) -> list[dict[str, Any]]:
 def _folder_name(scenario: Any, options: Mapping[str, Any]) -> str:
     shapes = [scenario.plan.floor, *(each.line for each in scenario.openings)]
     shapes += [party.area for party in scenario.parties] + [s.area for s in scenario.slow_areas]
-    content = [describe_scenario(scenario), scenario.plan.sha256, options]
+    content = [describe_scenario(scenario), scenario.plan.sha256, options, METHOD_VERSION]
     digest = hashlib.sha256(json.dumps(content, sort_keys=True, default=str).encode())
     digest.update(b"".join(shapely.to_wkb(shapes)))
     return f"case-{digest.hexdigest()[:12]}"

@@ -9,7 +9,7 @@ from geometry.errors import UnknownConstantError
 from geometry.scenario import Scenario
 from solvers.design.casebook import Casebook, Findings
 from solvers.design.variants import Layout, make_cases
-from solvers.design.verdict import Verdict
+from solvers.design.verdict import Verdict, remarks_of
 from solvers.team import Team, lead
 
 
@@ -51,12 +51,11 @@ def compare_layouts(
         table = [table[verdicts.index(verdict)] for verdict in ranked]
         book.results.add_table("ranking", {key: [row[key] for row in table] for key in table[0]})
         done = [verdict for verdict in ranked if not verdict.error]
-        notices += [notice for verdict in done for notice in verdict.runs[0].summary["notices"]]
         summary: dict[str, Any] = {
             "ranking": [verdict.name for verdict in done],
             "worst": done[-1].name if done else None,
             "cases": [label | row for label, row in zip(labels, rows, strict=True)],
-            "notices": list(dict.fromkeys(notices)),
+            **remarks_of({verdict.name: verdict for verdict in done}, notices),
         }
         findings = book.conclude(summary)
         if pictures and done:

@@ -4,10 +4,11 @@ import math
 from pathlib import Path
 from typing import Any
 
-from geometry.errors import require_positive
+from geometry.errors import InputError, require_positive
 from geometry.gaps import NARROWEST_PASSAGE
 from geometry.geo_writer import plan_script
 from geometry.limits import MOST_PEOPLE
+from geometry.routes.dispatch import typical_flows
 from geometry.scenario import Scenario
 from geometry.wall_runs import widened
 from solvers.design.casebook import Casebook, Findings, check_options
@@ -22,6 +23,7 @@ def find_capacity(
     out: str | Path | None = None,
     overwrite: bool = False,
     resume: bool = False,
+    pictures: bool = True,
     progress: bool = False,
     **options: Any,
 ) -> Findings:
@@ -37,7 +39,7 @@ def find_capacity(
         book = Casebook(
             team, "capacity", out=out, overwrite=overwrite, resume=resume, progress=progress
         )
-        flow = sum(parameters.typical_flow(exit.width) for exit in scenario.plan.exits)
+        flow = typical_flows(scenario, parameters)[: len(scenario.plan.exits)].sum()
         fewest = len(scenario.parties)
         most = max(
             int(scenario.people * parameters.max_density / max(scenario.densest[0], 1e-9) + 1e-6),
@@ -48,7 +50,9 @@ def find_capacity(
             fewest, min(most, MOST_PEOPLE), guess=flow * time_limit, straighten=float
         )
         is_full = people is not None and people + 1 not in search.times
-        return search.conclude(people, "people", {"people": people or 0, "is_floor_full": is_full})
+        return search.conclude(
+            people, "people", {"people": people or 0, "is_floor_full": is_full}, pictures=pictures
+        )
 
     return lead(find)
 
@@ -57,30 +61,45 @@ def find_exit_widths(
     scenario: Scenario,
     *,
     time_limit: float,
+    only: str | None = None,
     out: str | Path | None = None,
     overwrite: bool = False,
     resume: bool = False,
+    pictures: bool = True,
     progress: bool = False,
     **options: Any,
 ) -> Findings:
     """The least widths that empty the room in time, as `summary["widths_m"]`; None if none do.
 
-    All exits grow or shrink in proportion, about their centres, and each stays in its own wall. The
-    folder gets the plan with those widths as `sized.geo`. See `find_capacity` for the rest.
+    All exits grow or shrink in proportion, about their centres, and each stays in its own wall. Or
+    `only` the exit of that name does. An exit with its own flow rate keeps its width. The folder
+    gets the plan with those widths as `sized.geo`. See `find_capacity` for the rest.
     """
 
     def find(team: Team) -> Findings:
         require_positive("The time limit", time_limit)
         check_options(options)
+        plan = scenario.plan
+        wanted = plan.exits if only is None else [plan.exit_named(only)]
+        chosen = [
+            n
+            for n, exit in enumerate(plan.exits)
+            if exit in wanted and n not in scenario.flow_rates_by_index
+        ]
+        if not chosen:
+            raise InputError(
+                f'"{wanted[0].name}" has its own flow rate, which no width would change. Size '
+                "another exit, or take it out of flow_rates."
+            )
         book = Casebook(
             team, "widths", out=out, overwrite=overwrite, resume=resume, progress=progress
         )
-        plan = scenario.plan
-        narrowest, total = min(e.width for e in plan.exits), sum(e.width for e in plan.exits)
+        widths = [plan.exits[index].width for index in chosen]
+        narrowest, total = min(widths), sum(exit.width for exit in plan.exits)
 
         # The search counts the narrowest exit's centimetres, negated so that more is slower.
         def sized(minus_cm: int) -> Scenario:
-            return scenario.changed(plan=widened(plan, -minus_cm / 100 / narrowest))
+            return scenario.changed(plan=widened(plan, -minus_cm / 100 / narrowest, chosen))
 
         needed = scenario.people / (1.3 * time_limit) + 0.3 * len(plan.exits)
         search = Search(book, time_limit, options, sized)
@@ -90,12 +109,12 @@ def find_exit_widths(
             guess=-100 * narrowest * needed / total,
             straighten=lambda minus_cm: 1 / (-minus_cm - 30),
         )
-        if found is None:
-            return search.conclude(None, "narrowest_exit_m", {"widths_m": None}, scale=-0.01)
-        best = sized(found)
-        script = plan_script(best.plan, start_area=best.start_area)
-        (book.results.folder / "sized.geo").write_text(script, encoding="utf-8")
-        widths = {exit.name: round(exit.width, 3) for exit in best.plan.exits}
-        return search.conclude(found, "narrowest_exit_m", {"widths_m": widths}, scale=-0.01)
+        key, answer = "narrowest_exit_m" if only is None else "exit_width_m", None
+        if found is not None:
+            best = sized(found)
+            script = plan_script(best.plan, start_area=best.start_area)
+            (book.results.folder / "sized.geo").write_text(script, encoding="utf-8")
+            answer = {exit.name: round(exit.width, 3) for exit in best.plan.exits}
+        return search.conclude(found, key, {"widths_m": answer}, scale=-0.01, pictures=pictures)
 
     return lead(find)

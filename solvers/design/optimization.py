@@ -12,7 +12,7 @@ from geometry.wording import place
 from solvers.design.casebook import Case, Casebook, Findings, check_options
 from solvers.design.evolution import cost_of, evolve
 from solvers.design.placements import Placements
-from solvers.design.verdict import Verdict
+from solvers.design.verdict import Verdict, remarks_of
 from solvers.models import find_model
 from solvers.team import Team, lead
 
@@ -53,7 +53,7 @@ def optimize_exits(
             (x0, y0, x1, y1). By default, the outer walls.
         keep_exits: whether the plan's own exits stay.
         pillar: the radius of a pillar to place before one of the new exits.
-        objective: `time`, or `exposure`: the person-seconds above 4 persons/m².
+        objective: `time`, or `exposure`: the person-seconds in a dense crowd.
         budget: about how many layouts to try; by default 24 for each number that is sought.
         out, overwrite, resume, pictures, progress: as for `compare_layouts`.
         options: other keywords of `run_evacuation`. `model` and `runs` are those of the check,
@@ -131,7 +131,7 @@ def optimize_exits(
                     for s, f, c in zip(finalists.values(), fine, checks, strict=True)
                 ]
             }
-            | {"notices": [*doubts, *winner.runs[0].summary["notices"]]}
+            | remarks_of({"the best layout": winner}, doubts)
         )
         if pictures:
             from analysis.comparison import draw_maps
@@ -154,10 +154,11 @@ def _require_no_exit_named(scenario: Scenario) -> None:
     named = [name for traits in (*scenario.groups, *scenario.inflows) for name in traits.exits]
     exits = scenario.plan.exits
     named += [exits[index].name for index, _, _ in scenario.timetable.spans if index < len(exits)]
+    named += [exits[index].name for index in scenario.flow_rates_by_index if index < len(exits)]
     if named:
         raise InputError(
-            f'The scenario assigns or closes "{named[0]}", which the search would replace. Take '
-            "that out of the scenario, or add --keep-exits."
+            f'The scenario assigns, closes or rates "{named[0]}", which the search would '
+            "replace. Take that out of the scenario, or add --keep-exits."
         )
 
 

@@ -8,16 +8,19 @@ from typing import Any
 import numpy as np
 
 from analysis.findings import Outcome
-from analysis.plots import panels
 from geometry.errors import InputError
 from geometry.scenario import Scenario
 from solvers.design.casebook import Case, Casebook, Findings
-from solvers.design.verdict import Verdict
+from solvers.design.verdict import Verdict, remarks_of
 
 _PATIENCE = 1.5
 """A case is given up at this many times the limit."""
 
-_LABELS = {"people": "People", "narrowest_exit_m": "Width of the narrowest exit (m)"}
+_LABELS = {
+    "people": "People",
+    "narrowest_exit_m": "Width of the narrowest exit (m)",
+    "exit_width_m": "Width of the exit (m)",
+}
 
 
 class Search:
@@ -55,7 +58,13 @@ class Search:
         return good if good >= low else None
 
     def conclude(
-        self, found: int | None, key: str, answer: dict[str, Any], scale: float = 1
+        self,
+        found: int | None,
+        key: str,
+        answer: dict[str, Any],
+        scale: float = 1,
+        *,
+        pictures: bool,
     ) -> Findings:
         """Write the table and the summary."""
         rows = [
@@ -67,19 +76,24 @@ class Search:
             "trials", {name: [row[name] for row in rows] for name in rows[0]}
         )
         ran = [n for n in sorted(self.times) if self._verdicts[n].runs]
-        summary = self._verdicts[ran[0] if found is None else found].runs[0].summary
-        figure, (axes,) = panels(size=(6.5, 4))
-        axes.plot([n * scale for n in ran], [self._verdicts[n].time for n in ran], "o-")
-        axes.axhline(self._limit, color="grey", linestyle=":")
-        axes.set(xlabel=_LABELS[key], ylabel="Evacuation time (s)")
-        self._book.results.add_figure("trials", figure)
+        verdict = self._verdicts[ran[0] if found is None else found]
+        summary = verdict.runs[0].summary
+        if pictures:
+            from analysis.plots import panels
+
+            figure, (axes,) = panels(size=(6.5, 4))
+            axes.plot([n * scale for n in ran], [self._verdicts[n].time for n in ran], "o-")
+            axes.axhline(self._limit, color="grey", linestyle=":")
+            axes.set(xlabel=_LABELS[key], ylabel="Evacuation time (s)")
+            self._book.results.add_figure("trials", figure)
         return self._book.conclude(
             answer
             | {
                 "time_limit_s": self._limit,
                 "evacuation_time_s": None if found is None else self.times[found],
             }
-            | {name: summary[name] for name in ("model", "preset", "hand_calculation", "notices")}
+            | {name: summary[name] for name in ("model", "preset", "hand_calculation")}
+            | remarks_of({"": verdict})
             | {"trials": rows}
         )
 

@@ -1,6 +1,7 @@
 """What became of one case, and whether two cases really differ."""
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,6 +44,11 @@ class Verdict(NamedTuple):
         left = self.samples("remaining").mean() * (not self.has_emptied)
         return round(left + self.samples("casualties").mean(), 6), self.time
 
+    @property
+    def warnings(self) -> list[str]:
+        """Those of its first folder that has any."""
+        return next(filter(None, (run.summary.get("warnings") for run in self.runs)), [])
+
     def slower_than(self, other: "Verdict") -> Estimate:
         """The difference in time, seed by seed. For the continuum, the margin is `MESH_DOUBT`."""
         ours, theirs = self.samples(), other.samples()
@@ -69,6 +75,28 @@ class Verdict(NamedTuple):
             row["evacuation_time_s"] = self.time
             row["margin_s"] = estimate(self.samples()).margin if row["runs"] > 1 else None
         return row
+
+
+def remarks_of(
+    verdicts: Mapping[str, Verdict], notices: Sequence[str] = ()
+) -> dict[str, list[str]]:
+    """A study's `warnings` and `notices`. A remark on only some cases starts with their names."""
+    warnings = [
+        f"{name}: {warning}" if len(verdicts) > 1 else warning
+        for name, verdict in verdicts.items()
+        for warning in verdict.warnings
+    ]
+    cases: dict[str, list[str]] = {}
+    for name, verdict in verdicts.items():
+        for run in verdict.runs[:1]:
+            for notice in run.summary["notices"][len(run.summary.get("warnings", ())) :]:
+                cases.setdefault(notice, []).append(name)
+    ran = sum(bool(verdict.runs) for verdict in verdicts.values())
+    own = [
+        text if len(names) == ran else f"{', '.join(names)}: {text}"
+        for text, names in cases.items()
+    ]
+    return {"warnings": warnings, "notices": [*warnings, *notices, *own]}
 
 
 _MEANS = ("peak_density", "exposure_person_s", "casualties", "remaining")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from analysis.findings import duration, head_count
+from analysis.findings import duration, head_count, remarks
 from geometry.wording import place, printable
 
 type Summary = Mapping[str, Any]
@@ -13,7 +13,7 @@ def comparison_text(summary: Summary) -> str:
     """The ranking, with the answer first."""
     cases = {case["name"]: case for case in summary["cases"]}
     ranked = [cases[name] for name in summary["ranking"]]
-    rows = [("", "Time", "Against the best", "Peak, 1/m²", "Person-s above 4/m²")]
+    rows = [("", "Time", "Against the best", "Peak, 1/m²", "Dense crowd, person-s")]
     rows += [
         (
             printable(c["name"]),
@@ -27,7 +27,7 @@ def comparison_text(summary: Summary) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
     failures = [f"Failed: {c['name']}: {c['error']}" for c in cases.values() if c["error"]]
-    return "\n".join([*([_answer(ranked), *lines] if ranked else []), *failures, *_notes(summary)])
+    return "\n".join([*([_answer(ranked), *lines] if ranked else []), *failures, *remarks(summary)])
 
 
 def capacity_text(summary: Summary) -> str:
@@ -35,11 +35,11 @@ def capacity_text(summary: Summary) -> str:
     limit = duration(summary["time_limit_s"])
     if not summary["people"]:
         return "\n".join(
-            [f"No crowd gets out within {limit}.", _governing(summary), *_notes(summary)]
+            [f"No crowd gets out within {limit}.", _governing(summary), *remarks(summary)]
         )
     answer = f"{head_count(summary['people'])} can leave within {limit}, and {_need(summary)}."
     why = "More do not fit where they start." if summary["is_floor_full"] else _governing(summary)
-    return "\n".join([answer, why, *_notes(summary)])
+    return "\n".join([answer, why, *remarks(summary)])
 
 
 def widths_text(summary: Summary) -> str:
@@ -52,7 +52,7 @@ def widths_text(summary: Summary) -> str:
     else:
         lines = [f"For {limit}, the exits need these clear widths, and people {_need(summary)}."]
         lines += [f"  {name}  {width:.2f} m" for name, width in summary["widths_m"].items()]
-    return "\n".join([*lines, _governing(summary), *_notes(summary)])
+    return "\n".join([*lines, _governing(summary), *remarks(summary)])
 
 
 def optimum_text(summary: Summary) -> str:
@@ -68,7 +68,9 @@ def optimum_text(summary: Summary) -> str:
         (agents["model"], agents),
     ):
         exposure = (
-            f", {row['exposure_person_s']:.0f} person-s above 4/m²" if not row["error"] else ""
+            f", {row['exposure_person_s']:.0f} person-s in a dense crowd"
+            if not row["error"]
+            else ""
         )
         lines.append(f"  {label:<13} {_time(row)}{exposure}")
     verdict = (
@@ -76,7 +78,7 @@ def optimum_text(summary: Summary) -> str:
         if summary["is_confirmed"]
         else "It is not confirmed."
     )
-    return "\n".join([*lines, verdict, *_notes(summary)])
+    return "\n".join([*lines, verdict, *remarks(summary)])
 
 
 def _answer(ranked: list[Summary]) -> str:
@@ -119,8 +121,4 @@ def _governing(summary: Summary) -> str:
     if hand["last_walk_s"] > hand["opening_s"]:
         return f"The last person's delay and walk govern: {hand['last_walk_s']:.0f} s by hand."
     people = head_count(hand["people"])
-    return f"{hand['opening']} governs: {hand['opening_s']:.0f} s by hand, for {people}."
-
-
-def _notes(summary: Summary) -> list[str]:
-    return [f"Note: {notice}" for notice in summary["notices"]]
+    return f"By hand, {people} need {hand['opening_s']:.0f} s to get past {hand['opening']}."

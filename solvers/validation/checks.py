@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis import Results
 from geometry import example_path, read_scenario
+from geometry.scenario.whole import ROUTE_CHOICES
 from solvers.cases import run_cases
 from solvers.evacuation import scratch_run
 from solvers.models import MODELS
@@ -41,14 +42,19 @@ def check_guidelines(results: Results, *, runs: int, quick: bool) -> list[dict[s
 
 
 def check_agreement(results: Results, *, runs: int, quick: bool) -> list[dict[str, Any]]:
-    """A row for each example under `design`: each model's time, and the hand calculation."""
+    """A row for each example under `design`: each model's time, and the hand calculation.
+
+    That shares the people among the exits, so it is held against runs on the quickest route.
+    """
     names = EXAMPLES[2:3] if quick else EXAMPLES
-    found = iter(run_cases(_evacuate, product(names, MODELS, [runs])))
+    found = iter(run_cases(_evacuate, product(names, ROUTE_CHOICES, MODELS, [runs])))
     rows = []
     for name in names:
-        summaries = {model: next(found) for model in MODELS}
-        times = np.array([summary["evacuation_time_s"] for summary in summaries.values()], float)
-        hand = summaries["continuum"]["hand_calculation"]
+        summaries = [[next(found) for _ in MODELS] for _ in ROUTE_CHOICES]
+        times, quickest = np.array(
+            [[s["evacuation_time_s"] for s in row] for row in summaries], float
+        )
+        hand = summaries[0][0]["hand_calculation"]
         rows.append(
             {
                 "example": name,
@@ -56,14 +62,15 @@ def check_agreement(results: Results, *, runs: int, quick: bool) -> list[dict[st
                 "spread": times.max() / times.min() - 1,
                 "by hand": hand["time_s"],
                 "doors govern": hand["opening_s"] > _DOORS_GOVERN * hand["last_walk_s"],
-                "farthest from hand": max(times / hand["time_s"] - 1, key=abs),
+                "farthest from hand": max(quickest / hand["time_s"] - 1, key=abs),
             }
         )
     results.add_table("agreement", {key: [row[key] for row in rows] for key in rows[0]})
     return rows
 
 
-def _evacuate(case: tuple[str, str, int]) -> dict[str, Any]:
-    name, model, runs = case
-    with scratch_run(read_scenario(example_path(name)).scenario, model=model, runs=runs) as run:
+def _evacuate(case: tuple[str, str, str, int]) -> dict[str, Any]:
+    name, route_choice, model, runs = case
+    scenario = read_scenario(example_path(name)).scenario.changed(route_choice=route_choice)
+    with scratch_run(scenario, model=model, runs=runs) as run:
         return dict(run.summary)

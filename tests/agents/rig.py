@@ -5,11 +5,21 @@ from solvers.models import MODELS
 from solvers.preparation import prepare_site
 
 
-def layout_of(model, plan, preset="design", *, people=1, start=None, positions=None, **changes):
+def layout_of(
+    model,
+    plan,
+    preset="design",
+    *,
+    people=1,
+    start=None,
+    positions=None,
+    flow_rates=None,
+    **changes,
+):
     model = MODELS[model]
     scenario = Scenario(plan, people=people, start=start)
     if positions is not None:
-        scenario = Scenario(plan, groups=[Group(positions=positions)])
+        scenario = Scenario(plan, groups=[Group(positions=positions)], flow_rates=flow_rates)
     return prepare_site(scenario, model.parameters(preset, changes), model=model).layout
 
 

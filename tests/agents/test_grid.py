@@ -5,24 +5,31 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.ndimage import gaussian_filter
 
-from agents.gates import new_gates
+from agents.gates import new_meters
+from agents.grid.crossings import find_crossings
 from agents.grid.crowd import GridCrowd
 from agents.grid.moves import Rules, Ways, new_board, step
+from agents.grid.parameters import PRESETS
 from agents.grid.potential import smoothed
 from agents.grid.raster import NONE, rasterise
-from geometry import InputError, Room
+from geometry import InputError, Room, Scenario
+from geometry.gates import find_gates
 from tests.agents.rig import emptied, layout_of
 from tests.support import corridor, rooms, trap
 
 HALL = Room(10, 10).with_exit("east", at=5, width=0.4).plan()
+NO_CAP = find_gates(Scenario(HALL), PRESETS["paper"])
+METERS = new_meters(NO_CAP, Scenario(HALL), top_speed=1.0)
 
 
 def board_with(raster, cells):
     return new_board(np.array(cells), len(raster.centres))
 
 
-def ways_of(potential):
-    return Ways(potential[None], np.full((1, 625), NONE), np.ones((1, 1), bool), np.ones(625))
+def ways_of(potential, raster):
+    crossings = find_crossings(raster, NO_CAP)
+    catchment, is_open = np.full((1, 625), NONE), np.ones((1, 1), bool)
+    return Ways(potential[None], catchment, is_open, np.ones(625), crossings)
 
 
 def cell_at(raster, *point):
@@ -55,8 +62,8 @@ def test_a_step_equals_the_rule_applied_cell_by_cell(sidestep):
         if (best := options[np.argmin(scores)]) not in taken:
             where[person] = best
 
-    board, rules = board_with(raster, cells), Rules(0.7, 0.0, 1.0, 0.3, sidestep, False)
-    step(board, raster, ways_of(potential), rules, new_gates([1.0]), 0, order, random.random(250))
+    board, rules = board_with(raster, cells), Rules(0.7, 0.0, 1.0, 0.3, 1.0, sidestep, False)
+    step(board, raster, ways_of(potential, raster), rules, METERS, 0, order, random.random(250))
     assert [divmod(cell, 25) for cell in board.cell] == where
 
 
@@ -64,19 +71,11 @@ def test_ties_favour_no_direction():
     raster = rasterise(HALL, size=0.4)
     centre = cell_at(raster, 5, 5)
     potential = (np.arange(625) == centre).astype(float)
-    rules, chosen = Rules(0.0, 0.0, 1.0, 0.3, True, False), []
+    rules, chosen = Rules(0.0, 0.0, 1.0, 0.3, 1.0, True, False), []
+    ways = ways_of(potential, raster)
     for draw in (np.arange(3360) + 0.5) / 3360:
         board = board_with(raster, [centre])
-        step(
-            board,
-            raster,
-            ways_of(potential),
-            rules,
-            new_gates([1.0]),
-            0,
-            np.array([0]),
-            np.array([draw]),
-        )
+        step(board, raster, ways, rules, METERS, 0, np.array([0]), np.array([draw]))
         chosen.append(board.cell[0])
     assert np.unique(chosen, return_counts=True)[1] == pytest.approx([420] * 8, rel=0.05)
 

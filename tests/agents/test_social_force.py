@@ -91,7 +91,7 @@ def test_the_tendency_force_pulls_towards_the_exits_centre_line():
 
 def test_pressure_in_a_single_file_is_the_weight_of_those_behind():
     positions = [(7.6 - 0.61 * k, 0.31) for k in range(8)]
-    options = {"repulsion": 0, "exit_law": "capacity", "specific_flow": 1e-4, "patience": 1e6}
+    options = {"repulsion": 0, "flow_rates": {"exit east": 0.01}, "patience": 1e6}
     crowd = crowd_in(corridor(8, 0.62), "paper", positions=positions, **options)
     crowd.advance(15)
     behind = np.arange(6, -1, -1)

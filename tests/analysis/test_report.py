@@ -2,6 +2,7 @@
 
 import html
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -82,10 +83,12 @@ def seen(finished_run, awkward_run, tmp_path_factory):
     frames = "".join(f'<iframe width=340 srcdoc="{html.escape(text)}"></iframe>' for text in pages)
     path = tmp_path_factory.mktemp("browser") / "all.html"
     path.write_text(f"<!doctype html><meta charset=utf-8>{frames}{DRIVE}", encoding="utf-8")
-    flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking"]
+    flags = ["--headless", "--disable-gpu", "--disable-background-networking"]
     flags += [f"--user-data-dir={path.parent}/profile", "--virtual-time-budget=5000", "--dump-dom"]
+    flags += ["--no-sandbox"] * (os.geteuid() == 0)  # it does not start as root without
+    browser = next(filter(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
     dom = subprocess.run(
-        ["chromium", *flags, path.as_uri()], capture_output=True, check=True, timeout=300
+        [browser, *flags, path.as_uri()], capture_output=True, check=True, timeout=300
     ).stdout.decode()
     found = re.search(r'<pre id="found">(.*?)</pre>', dom, re.DOTALL)[1]
     return dict(zip(runs, json.loads(html.unescape(found)), strict=True))

@@ -11,7 +11,12 @@ from solvers.continuum.parameters import ContinuumParameters
 from solvers.continuum.scheme import Scheme
 
 EVERY_TERM = ContinuumParameters(
-    chirality=0.8, panic_strength=0.5, critical_density=0.5, max_density=3.5, exit_law="free"
+    chirality=0.8,
+    panic_strength=0.5,
+    critical_density=0.5,
+    max_density=3.5,
+    exit_law="free",
+    keeps_own_speed=False,
 )
 
 
@@ -21,7 +26,8 @@ class Rig:
     ):
         self.domain = distribute(MPI.COMM_SELF, mesh)
         self.x, self.y = mesh.points[self.domain.original].T
-        cuts = Cuts(len(mesh.exit_edges), np.empty((0, 2, 2)), np.empty((0, 2, 2)))
+        exits = len(mesh.exit_edges)  # each is its own gate, and there is no other
+        cuts = Cuts(exits, exits, np.arange(exits), np.empty((0, 2, 2)), np.empty(0, int))
         self.scheme = scheme_type(self.domain, parameters, cuts, **options)
         self.scheme.capacity[:] = capacity
         for fluid in self.scheme.fluids:
