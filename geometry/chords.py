@@ -18,6 +18,7 @@ _TOLERANCE = 0.0005
 _SHORTEST_WALL = 0.01
 """In metres. Less than this between two exits is a slip of the pen, and no post."""
 _STRAIGHT = 1e-7
+_DIRECTIONS = 64
 
 
 class Walls:
@@ -76,7 +77,7 @@ def _beside(line: shapely.LineString) -> np.ndarray:
 def _shortest_chords(
     walls: np.ndarray, beside: np.ndarray, unused: float, longest: float
 ) -> np.ndarray:
-    ends, blockers = [0j][:0], np.zeros(8, np.int64)
+    ends, blockers = [0j][:0], np.zeros(_DIRECTIONS + 1, np.int64)
     for own in range(len(walls)):
         along = _unit(walls[own, 1] - walls[own, 0])
         for end in range(2):
@@ -103,7 +104,7 @@ def _shortest_chords(
 
 @kernel
 def _cross_sections(walls: np.ndarray, points: np.ndarray, nearest: np.ndarray) -> np.ndarray:
-    ends, blockers = [0j][:0], np.zeros(8, np.int64)
+    ends, blockers = [0j][:0], np.zeros(_DIRECTIONS + 1, np.int64)
     for index, own in enumerate(nearest):
         start = _nearest_point(points[index], walls[own, 0], walls[own, 1])
         normal, opposite, least = 1j * _unit(walls[own, 1] - walls[own, 0]), -1, math.inf
@@ -127,17 +128,30 @@ def _has_detour(
 ) -> bool:
     """Whether a wall, at least `apart` from both ends, splits a chord into two narrower gaps.
 
-    `blockers` are the walls that last did so, which spares most of the search.
+    `blockers` has the wall that last did so in each direction, which spares most of the search.
     """
-    width = _length(b - a) - unused - 1e-6
-    for turn in range(-len(blockers), len(walls)):
-        wall = blockers[turn + len(blockers)] if turn < 0 else turn
-        via = _shortest_way_over(a, b, walls[wall, 0], walls[wall, 1])
+    length = _length(b - a)
+    slope = (b - a).real / length
+    direction = int(_DIRECTIONS / 4 * (1 + slope if b.imag > a.imag else 3 - slope))
+    width, reach, along = (
+        length - unused - 1e-6,
+        math.sqrt(unused * (length + unused)),
+        (b - a) * (1 / length),
+    )
+    for turn in range(len(walls)):
+        # Walls are listed obstacle by obstacle, so the next blocker is often listed close by.
+        wall = blockers[direction] + (turn // 2 if turn % 2 == 0 else -1 - turn // 2)
+        wall += len(walls) * (int(wall < 0) - int(wall >= len(walls)))
+        start, end = walls[wall, 0], walls[wall, 1]
+        sides = cross(along, start - a), cross(along, end - a)
+        if min(sides) > reach or max(sides) < -reach:
+            continue
+        via = _shortest_way_over(a, b, start, end)
         first, second = _length(via - a), _length(via - b)
         if max(first - unused, 0.0) + max(second - unused, 0.0) < width and (
             min(first, second) >= apart
         ):
-            blockers[wall % len(blockers)] = wall
+            blockers[direction] = wall
             return True
     return False
 

@@ -127,7 +127,10 @@ class FloorPlan:
         known = [exit.line for exit in self.exits] + [door.line for door in named]
         taken = {opening.name.casefold() for opening in self.exits + self.named_doors}
         names = (name for number in count(1) if (name := f"door {number}") not in taken)
-        return (*named, *map(Door, names, find_doors(self.walkable, self._outline_off_exits, known)))
+        return (
+            *named,
+            *map(Door, names, find_doors(self.walkable, self._outline_off_exits, known)),
+        )
 
     def exit_named(self, name: str | None) -> Exit:
         """The exit of this name, in any letter case. None stands for the only exit."""

@@ -66,7 +66,9 @@ def prepare(
             f"as with --set cell_size={max(0.75 * size, 0.2):.2g}."
         )
     is_free, start_cells = np.ones(len(slowness), bool), []
-    densest = scenario.densest[0]
+    densest, is_single = scenario.densest[0], np.ones(len(slowness), bool)
+    # A narrow passage can have two cells side by side, and must not get twice its share of people.
+    is_single[KDTree(raster.centres).query_pairs(0.6 * size, output_type="ndarray")[:, 1]] = False
     one_of_each = {party.destination: party for party in parties}
     reached = {key: _has_way_out(party, scenario, network) for key, party in one_of_each.items()}
     for party in parties:
@@ -77,7 +79,11 @@ def prepare(
         else:
             is_within = is_reached & shapely.intersects_xy(party.usable_area, raster.centres)
             # The edge of an area may be a door or a line, which people on it would not cross.
-            is_inner = is_within & shapely.intersects_xy(party.area.buffer(-1e-4), raster.centres)
+            is_inner = (
+                is_within
+                & is_single
+                & shapely.intersects_xy(party.area.buffer(-1e-4), raster.centres)
+            )
             has_room = is_inner.sum() >= densest * party.area.area + 1
             start_cells.append(np.flatnonzero(is_inner if has_room else is_within))
     layout = Layout(

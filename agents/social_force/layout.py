@@ -42,6 +42,8 @@ class Layout(NamedTuple):
     """The largest in each party."""
     start_areas: list[Area]
     """Where a centre of each party may start."""
+    rows: list[Area]
+    """The passages in each party's area that are hardly wider than a body."""
     notices: tuple[str, ...] = ()
 
 
@@ -51,11 +53,12 @@ def prepare(
     """Index the plan, and refuse people who do not fit."""
     own, floor = parameters.radius + parameters.radius_spread, scenario.plan.walkable
     radii = [party.radius.bounds[1] if party.radius else own for party in scenario.parties]
-    clear = cache(partial(_standing_room, floor))
-    start_areas = [
-        party.usable_area & clear(radius, party.body_width == 0)
-        for party, radius in zip(scenario.parties, radii, strict=True)
-    ]
+    standing = cache(partial(_standing_room, floor))
+    start_areas, rows = [], []
+    for party, radius in zip(scenario.parties, radii, strict=True):
+        clear, narrow = standing(radius, party.body_width == 0)
+        start_areas.append(party.usable_area & clear)
+        rows.append(party.usable_area & narrow)
     for party, area, radius in zip(scenario.parties, start_areas, radii, strict=True):
         if party.positions is not None:
             _require_clear(party.positions, floor)
@@ -77,6 +80,7 @@ def prepare(
         locator=Locator(mesh),
         radii=radii,
         start_areas=start_areas,
+        rows=rows,
     )
 
 
@@ -106,6 +110,7 @@ def new_people(layout: Layout, population: Population, random: np.random.Generat
             spacing=layout.radii[widest] + people["radius"][is_placed | members].max(initial=0),
             random=random,
             taken=positions[is_placed],
+            rows=layout.rows[widest],
         )
         positions[members], is_placed[members] = random.permutation(points), True
     put(people, np.flatnonzero(is_placed), positions[is_placed], layout)
@@ -118,12 +123,16 @@ def put(people: np.ndarray, who: np.ndarray, positions: Floats, layout: Layout) 
     people["cell"][who] = layout.locator.locate(positions)[0]
 
 
-def _standing_room(floor: Area, radius: float, may_turn: bool) -> Area:
-    """Where a centre is clear of the walls, or fits a row of seats if the body turns a little."""
+def _standing_room(floor: Area, radius: float, may_turn: bool) -> tuple[Area, Area]:
+    """Where a centre is clear of the walls, and the narrow passages, in which a body may turn."""
     clear = floor.buffer(-max(radius, 2 * MARGIN))
-    rows = floor.buffer(_TURNING - radius) - clear.buffer(2 * radius)
-    is_turning = may_turn and radius - _TURNING > 2 * MARGIN
-    return shapely.union_all([clear, *polygons(rows)]) if is_turning and rows.area else clear
+    narrow = floor - floor.buffer(-2 * radius, quad_segs=2).buffer(4 * radius, quad_segs=2)
+    turned = floor.buffer(-max(radius - _TURNING * may_turn, 2 * MARGIN))
+    rows = [row for row in polygons(narrow) if row.area > (3 * radius) ** 2]
+    if not rows:
+        return clear, shapely.Polygon()
+    narrow = shapely.MultiPolygon(rows)
+    return shapely.union_all([clear, *polygons(turned & narrow)]), narrow
 
 
 def _require_clear(positions: Floats, floor: Area) -> None:

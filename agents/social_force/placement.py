@@ -6,7 +6,8 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from geometry.shapes import Area, Floats
+from geometry.nearness import pieces
+from geometry.shapes import Area, Floats, polygons
 
 _MOST_RANDOM_COVER = 0.45
 """Random placing jams when discs cover about 0.55 of the area."""
@@ -19,25 +20,34 @@ def scatter(
     spacing: float,
     random: np.random.Generator,
     taken: Floats | None = None,
+    rows: Area | None = None,
 ) -> Floats:
     """Points with shape (count, 2): at random and `spacing` apart, or on a lattice if too dense.
 
-    They keep clear of those that are `taken` already.
+    They keep clear of those that are `taken` already. `rows` are narrow passages, of which the area
+    is only a thin strip. They get their share of the points by their whole width.
     """
     taken = np.empty((0, 2)) if taken is None else taken
     taken = taken[shapely.contains_xy(area.buffer(spacing), taken)]
     cover = (count + len(taken)) * math.pi * (spacing / 2) ** 2 / area.buffer(spacing / 2).area
     if cover < _MOST_RANDOM_COVER:
-        points = _thrown(area, count, spacing, random, taken)
+        points = _thrown(area, rows, count, spacing, random, taken)
         if len(points) == count:
             return points
     return _on_lattice(area, count, random, taken)
 
 
 def _thrown(
-    area: Area, count: int, spacing: float, random: np.random.Generator, taken: Floats
+    area: Area,
+    rows: Area | None,
+    count: int,
+    spacing: float,
+    random: np.random.Generator,
+    taken: Floats,
 ) -> Floats:
-    triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(area))
+    target = shapely.MultiPolygon(polygons(area | rows)) if rows else area
+    outline = shapely.STRtree(pieces(shapely.boundary(polygons(area))) if rows else [])
+    triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(target))
     corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
     chances = shapely.area(triangles) / shapely.area(triangles).sum()
     points = np.empty((0, 2))
@@ -45,6 +55,10 @@ def _thrown(
         darts = max(count, 100)
         chosen = corners[random.choice(len(corners), darts, p=chances)]
         new = (random.dirichlet([1, 1, 1], darts)[:, :, None] * chosen).sum(axis=1)
+        if rows:
+            astray = shapely.points(new[is_astray := ~shapely.contains_xy(area, new)])
+            ways = shapely.shortest_line(outline.geometries[outline.nearest(astray)], astray)
+            new[is_astray] = shapely.get_coordinates(ways)[::2]
         new = new[
             np.isinf(KDTree(np.vstack([taken, points])).query(new, distance_upper_bound=spacing)[0])
         ]

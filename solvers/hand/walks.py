@@ -39,9 +39,8 @@ class Walks:
         self._points = np.vstack([sills, outline, others])
         along_walls = len(sills) + np.flatnonzero(ring[:-1] == ring[1:])[:, None] + [0, 1]
         pairs = np.vstack([near_pairs(self._points, np.arange(len(self._points))), along_walls])
-        pairs = np.column_stack(
-            np.divmod(np.unique(pairs @ [len(self._points), 1]), len(self._points))
-        )
+        links = scipy.sparse.csr_array((np.ones(len(pairs)), tuple(pairs.T)))  # drops repeats
+        pairs = np.column_stack(links.nonzero())
         sight, shapes_of_pairs = floor.buffer(EXIT_OFFSET), shapely.linestrings(self._points[pairs])
         shapely.prepare(sight)
         is_clear = shapely.contains_properly(sight, shapes_of_pairs)

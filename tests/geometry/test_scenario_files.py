@@ -191,3 +191,23 @@ def test_the_example_and_a_stored_scenario_of_version_1_open_whole():
     assert [group["people"] for group in described["groups"]] == [10, 2, 5]
     assert all(described[key] for key in described)
     assert len(options) == 9
+
+
+def test_exits_may_be_written_as_the_flag_takes_them_and_have_flow_rates(tmp_path):
+    (tmp_path / "hall.wkt").write_text("POLYGON ((0 0, 14 0, 14 8, 0 8, 0 0))")
+    text = '[plan]\nfile = "hall.wkt"\nexits = ["14,3.4,14,4.6"]\n[flow_rates]\n"Exit 1" = 0.4\n'
+
+    def read(old="", new=""):
+        (tmp_path / "hall.toml").write_text(text.replace(old, new))
+        return read_scenario(tmp_path / "hall.toml").scenario
+
+    assert read().plan.exits[0].width == pytest.approx(1.2)
+    assert read().changed(people=5).flow_rates == {"Exit 1": 0.4}
+    for old, new, message in (
+        (",4.6", "", r"exits\[1\].*X0,Y0,X1,Y1"),
+        ("0.4\n", "0\n", "flow_rates.Exit 1: .* persons per second"),
+        ("0.4\n", '"fast"\n', "flow_rates.Exit 1: .* persons per second"),
+        ("Exit 1", "gate", 'no exit or door "gate"'),
+    ):
+        with pytest.raises(InputError, match=message):
+            read(old, new)

@@ -147,3 +147,17 @@ def test_a_stored_checkpoint_of_version_1_goes_on_to_the_end(tmp_path, model):
     assert run.egress.remaining[: len(before)].tolist() == before
     assert run.evacuation_time == pytest.approx(8 / (1.3 * 0.7), abs=1.5)
     assert run.frame(0).fields["density"] @ run.frame(0).node_areas == pytest.approx(8)
+
+
+@pytest.mark.parametrize("model", ["continuum", "social-force", "grid"])
+def test_so_does_one_with_doors_a_spread_of_speeds_and_wide_bodies(tmp_path, model):
+    stored = REPOSITORY / "tests/solvers/stored/version-1-furnished"
+    shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
+    before = open_run(tmp_path / model)
+    counted = {name: column.tolist() for name, column in before.measures.items()}
+    run = evacuate(tmp_path / "rooms.toml", tmp_path / model, model=model, resume=True)
+    assert {name: run.measures[name][:13].tolist() for name in counted} == counted
+    assert run.summary["scenario"]["openings"] == before.summary["scenario"]["openings"]
+    assert run.summary["outcome"] == "empty"
+    assert run.summary["lines"]["middle"]["people"] == pytest.approx(16, abs=0.5)
+    assert any("An earlier crowdfem began" in notice for notice in run.summary["notices"])

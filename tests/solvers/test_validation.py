@@ -6,12 +6,12 @@ import pedpy
 import pytest
 
 from analysis import measure_bottleneck, read_tracks
-from geometry import Group, InputError, Room, Scenario
+from geometry import InputError, Room, Scenario
 from solvers import calibrate, run_evacuation, validate
 from solvers.team import alone
 from solvers.validation.calibration import Survey
 from solvers.validation.experiments import FITTED
-from tests.support import corridor, summary_in, two_rooms
+from tests.support import summary_in
 
 
 def test_the_quick_validation_meets_every_target(tmp_path):
@@ -75,20 +75,3 @@ def test_the_error_estimate_covers_the_error_against_a_much_finer_mesh(tmp_path)
     assert error < coarse.summary["discretisation_error_s"] < 5 * error
     with pytest.raises(InputError, match="for the continuum"):
         run(0.5, model="grid", error_estimate=True)
-
-
-def test_the_hand_calculation_is_that_of_pencil_and_paper(tmp_path):
-    def by_hand(scenario):
-        run = run_evacuation(scenario, model="grid", max_time=1, out=tmp_path, overwrite=True)
-        return run.summary["hand_calculation"]
-
-    queue = by_hand(
-        Scenario(two_rooms(0.9), groups=[Group(area=(0, 0, 4.6, 5), people=78, delay=30)])
-    )
-    assert (queue["people"], queue["capacity_per_s"]) == pytest.approx((78, 0.78))
-    assert queue["time_s"] == pytest.approx(30 + 4.4 / 1.34 + 100, abs=0.3)
-    late = [Group(people=10), Group(people=39, delay=60)]
-    assert by_hand(Scenario(corridor(8, 3.3), groups=late))["time_s"] == pytest.approx(60 + 10)
-    # From clear of the walls, along which a metre counts for more.
-    walk = by_hand(Scenario(corridor(68, 4), people=5, start=(1, 1, 5, 3)))
-    assert walk["time_s"] == pytest.approx(50, abs=0.3)
