@@ -50,13 +50,12 @@ class AgentSimulation:
         self._people = self._fields = None
         if self._gauges.has_cuts:
             self._gauges.follow(self.people())
-        if until % self._sample_interval == 0:
-            fields = self._spread()
-            self._peaks.add(until, fields["density"], fields["packing"])
 
     def census(self) -> Census:
         """Count the crowd. Casualties neither remain nor are out."""
         crowd, probes = self._crowd, np.empty((0, 3))
+        if crowd.time % self._sample_interval == 0:
+            self._peaks.add(crowd.time, self._spread()["density"], self._spread()["packing"])
         evacuated = crowd.evacuated
         remaining = float(self._site.scenario.people - evacuated.sum() - crowd.casualties)
         if self._probes is not None:
