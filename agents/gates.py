@@ -49,7 +49,7 @@ def new_meters(gates: Gates, scenario: Scenario, *, top_speed: float) -> Meters:
     Other gates start with one, or else they would stop a lone walker on open floor.
     """
     rate = gates.rates(top_speed)
-    widths = np.array([destination.body_width for destination in scenario.destinations], float)
+    widths = np.array([destination.body_width for destination in scenario.route_targets], float)
     places, passed = np.where(np.isinf(rate), np.inf, 0.0), np.zeros(len(gates.of_exit))
     places[gates.first_section :] += 1
     return Meters(gates.table, gates.of_exit, rate, widths, places, passed)

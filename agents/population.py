@@ -34,7 +34,7 @@ def draw_population(
     scenario: Scenario, random: np.random.Generator, *, speed: Distribution, radius: Distribution
 ) -> Population:
     """Draw everyone's traits. `speed` and `radius` serve the parties that have none."""
-    columns, destinations = [], scenario.destinations
+    columns, destinations = [], scenario.route_targets
     for index, party in enumerate(scenario.parties):
         count = round(party.people)
         shares = random.random((3, count))

@@ -52,7 +52,7 @@ def plan_schedule(
         # Several times the worst case, in which everyone queues at the narrowest opening.
         queue = scenario.people / flows[flows > 1e-6].min() * max(pace.free_speed / slowest, 1)
         queue = max(queue, scenario.people * headway)
-        is_detoured = scenario.destinations != [(tuple(range(len(plan.exits))), 0.0)]
+        is_detoured = scenario.route_targets != [(tuple(range(len(plan.exits))), 0.0)]
         detour = plan.walkable.length / 2 / slowest * (is_detoured or bool(scenario.closures))
         max_time = math.ceil(wait + 4 * (walk + detour + queue) + 120)
     if frame_interval is None:

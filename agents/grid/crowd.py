@@ -55,7 +55,7 @@ class GridCrowd:
         self._meters = new_meters(layout.gates, scenario, top_speed=people.speed.max())
         self._trail = deque([self._board.cell.copy()], maxlen=_VELOCITY_STEPS + 1)
 
-        shape = len(scenario.destinations), cell_count
+        shape = len(scenario.route_targets), cell_count
         is_open = np.ones((shape[0], len(scenario.openings)), bool)
         self._ways = Ways(
             np.zeros(shape), np.zeros(shape, np.int64), is_open, layout.slowness, layout.crossings
@@ -145,7 +145,7 @@ class GridCrowd:
         layout, ways = self._layout, self._ways
         for destination in destinations:
             orders = self._dispatcher.orders[destination]
-            width = layout.scenario.destinations[destination].body_width
+            width = layout.scenario.route_targets[destination].body_width
             walk = find_walk(layout.network.passable_for(width), orders)
             ways.potential[destination] = potential(layout.raster, walk, layout.parameters)
             ways.catchment[destination], ways.is_open[destination] = (

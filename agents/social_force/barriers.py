@@ -72,7 +72,7 @@ def index_barriers(scenario: Scenario, gates: Gates, *, reach: float) -> Barrier
         *lines[:3],
         *walls[3:],
         is_metered=np.isfinite(gates.rates(1.0)[gates.of_exit]),
-        is_open=np.ones((len(scenario.destinations), len(scenario.openings)), bool),
+        is_open=np.ones((len(scenario.route_targets), len(scenario.openings)), bool),
     )
 
 

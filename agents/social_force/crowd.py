@@ -156,7 +156,7 @@ class SocialForceCrowd:
         layout = self._layout
         for destination in destinations:
             orders = self._dispatcher.orders[destination]
-            width = layout.scenario.destinations[destination].body_width
+            width = layout.scenario.route_targets[destination].body_width
             nodes, routes = self._guide.nodes[destination], layout.router.routes(*orders, width)
             lay_routes(nodes, routes, layout.scenario.plan, aim=layout.parameters.aim)
             self._barriers.is_open[destination] = orders.is_open

@@ -48,7 +48,7 @@ def build_guide(
 ) -> Guide:
     """A guide that has no routes yet. H is the floor's width across an exit's centre line."""
     plan = scenario.plan
-    nodes = np.zeros((len(scenario.destinations), len(mesh.points)), _NODE)
+    nodes = np.zeros((len(scenario.route_targets), len(mesh.points)), _NODE)
     nodes["point"], nodes["speed_factor"] = (
         mesh.points @ [1, 1j],
         scenario.speed_factor(mesh.points),

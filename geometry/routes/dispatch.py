@@ -114,7 +114,7 @@ class Dispatcher:
         self._network = network() if scenario.route_choice == "quickest" else None
         self._crowding = self._network and Crowding(self._network)
         self._rates = typical_flows(scenario, pace)
-        self._destinations = scenario.destinations
+        self._destinations = scenario.route_targets
         self._updated_at: float | None = None
         nowhere = np.full(len(self._network.exit) if self._network else 1, NO_OPENING)
         self.orders = [

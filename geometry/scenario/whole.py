@@ -150,8 +150,13 @@ class Scenario:
         return max([self.timetable.last_change, *starts])
 
     @property
-    def destinations(self) -> list[Destination]:
-        """The different ones of the parties, each of which has its own routes."""
+    def destinations(self) -> list[tuple[int, ...]]:
+        """The different sets of exits that the parties use."""
+        return list(dict.fromkeys(party.exits for party in self.parties))
+
+    @property
+    def route_targets(self) -> list[Destination]:
+        """The different destinations of the parties, each of which has its own routes."""
         return list(dict.fromkeys(party.destination for party in self.parties))
 
     @property

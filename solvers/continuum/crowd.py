@@ -94,7 +94,7 @@ def _kinds(party: Party, scenario: Scenario, parameters: ContinuumParameters) ->
         classes = _speed_classes(party.speed, alike)
     shares: dict[Kind, float] = {}
     for speed, share in classes:
-        kind = Kind(round(speed, 9), bulk, scenario.destinations.index(party.destination))
+        kind = Kind(round(speed, 9), bulk, scenario.route_targets.index(party.destination))
         shares[kind] = shares.get(kind, 0.0) + share
     return shares if len(shares) > 1 else dict.fromkeys(shares, 1.0)
 

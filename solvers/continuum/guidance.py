@@ -35,7 +35,7 @@ class Guidance:
         if site:
             scenario, parameters = site.scenario, site.layout.parameters
             self._dispatcher = Dispatcher(scenario, parameters, network=lambda: site.router.network)
-            widths = [destination.body_width for destination in scenario.destinations]
+            widths = [destination.body_width for destination in scenario.route_targets]
             rates = [site.layout.gates.rates(k.speed, widths[k.destination]) for k in kinds]
             shared = (
                 rates,

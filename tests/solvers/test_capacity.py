@@ -42,9 +42,8 @@ def evacuate(request, tmp_path_factory):
     return evacuate
 
 
-@pytest.mark.parametrize("model", MODELS)
-def test_random_halls_never_beat_their_narrowest_cut(model):
-    ratios = [halls.measure((seed, model))["ratio"] for seed in (0, 1, 2, 6, 8, 11, 12)]
+def test_random_halls_never_beat_their_narrowest_cut():
+    ratios = [halls.measure(case)["ratio"] for case in product(range(12), MODELS)]
     assert min(ratios) >= 0.98
     assert np.median(ratios) <= 1.25
     assert max(ratios) < np.inf
