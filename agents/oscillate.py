@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 
 import agents
-from geometry.command import Parser, add_out_flags, assignments, is_spare_rank
+from geometry.support.command import Parser, add_out_flags, assignments, is_spare_rank
 
 __all__ = ["main"]
 
@@ -30,7 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _oscillate(flags: argparse.Namespace) -> None:
-    from analysis.results import Results
+    from analysis.results.study_folder import Results
 
     changes = {"inertial": flags.inertial} | ({} if flags.beta is None else {"beta": flags.beta})
     model = agents.MeanField().changed(changes | dict(flags.set))

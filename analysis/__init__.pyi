@@ -1,19 +1,26 @@
-from .bottleneck import Bottleneck, measure_bottleneck, read_tracks
-from .crystal import Crystal, crystal_at, crystal_of
-from .egress import Egress
-from .escapes import Escapes, escapes_from
-from .frame import Frame
-from .glide import Track, dislocation_tracks
-from .measures import Series, alignment, exit_flow, local_density, pseudo_reynolds, steady_flow
-from .page import write_report
-from .people import People
-from .plots import panels
-from .probes import ProbeSeries, probe_series, probe_spectrum
-from .results import Claim, Results
-from .run import Run, open_run
-from .spectra import Spectrum, power_spectrum
-from .statistics import Estimate, estimate
-from .trajectories import Trajectories
+from .measures.bottleneck import Bottleneck, measure_bottleneck, read_tracks
+from .measures.crystal import Crystal, crystal_at, crystal_of
+from .measures.escapes import Escapes, escapes_from
+from .measures.glide import Track, dislocation_tracks
+from .measures.probes import ProbeSeries, probe_series, probe_spectrum
+from .measures.series import (
+    Series,
+    alignment,
+    exit_flow,
+    local_density,
+    pseudo_reynolds,
+    steady_flow,
+)
+from .measures.spectra import Spectrum, power_spectrum
+from .measures.statistics import Estimate, estimate
+from .plotting.plots import panels
+from .reporting.page import write_report
+from .results.egress import Egress
+from .results.frame import Frame
+from .results.people import People
+from .results.run import Run, open_run
+from .results.study_folder import Claim, Results
+from .results.trajectories import Trajectories
 
 __all__ = [
     "Bottleneck",

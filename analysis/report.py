@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import analysis
-from geometry.command import Parser
+from geometry.support.command import Parser
 
 __all__ = ["main"]
 

@@ -17,7 +17,7 @@ from agents.contagion.parameters import ContagionParameters
 from agents.contagion.spread import Bytes, Outcome, spread
 from agents.contagion.trials import draw_trials
 from benchmarks.figure import Figure
-from geometry.shapes import Indices
+from geometry.support.arrays import Indices
 
 _SEED_COUNTS = range(1, 21)
 

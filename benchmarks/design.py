@@ -12,11 +12,11 @@ import numpy as np
 from benchmarks.figure import Figure
 from benchmarks.timing import python, run_process
 from geometry import Exit, FloorPlan, Room, Scenario, example_path
-from geometry.wall_runs import exit_along, wall_runs
+from geometry.building.wall_runs import exit_along, wall_runs
 from solvers import optimize_exits
 from solvers.design.evolution import coarse_options
-from solvers.evacuation import scratch_run
-from solvers.team import alone
+from solvers.parallel.ranks import alone
+from solvers.running.evacuation import scratch_run
 
 _FINALISTS = 3
 

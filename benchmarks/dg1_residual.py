@@ -13,7 +13,7 @@ import numpy as np
 import ufl
 from ufl import as_vector, avg, dot, grad, inner, jump, max_value
 
-from solvers.continuum.parameters import ContinuumParameters
+from solvers.continuum.physics.parameters import ContinuumParameters
 
 
 def dg1_residual(mesh: dolfinx.mesh.Mesh, m: ContinuumParameters) -> Callable[[], object]:

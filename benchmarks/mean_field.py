@@ -12,7 +12,7 @@ from benchmarks.figure import Figure
 from benchmarks.timing import medians, python, run_process, timed
 
 if TYPE_CHECKING:
-    from geometry.shapes import Floats
+    from geometry.support.arrays import Floats
 
 _STUDY = Path(__file__).parents[1] / "examples/papers/mean_field.py"
 _PLAIN_STEPS = 10_000

@@ -11,7 +11,7 @@ from benchmarks.figure import Figure
 from benchmarks.timing import evacuate, medians, python, run_process
 from geometry import Scenario, example_path, read_plan
 from solvers import run_evacuation
-from solvers.recording import _Recorder
+from solvers.running.recording import _Recorder
 
 _PLAN = example_path("room")
 

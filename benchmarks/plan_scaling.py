@@ -9,7 +9,7 @@ import shapely
 
 from benchmarks.figure import Figure
 from geometry import mesh_plan, read_plan
-from geometry.child_process import run_module
+from geometry.support.child_process import run_module
 
 _SIDE = 6.0
 

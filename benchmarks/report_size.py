@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from analysis import open_run
-from analysis.page import report_page
+from analysis.reporting.page import report_page
 from benchmarks.figure import Figure
 from benchmarks.timing import evacuate
 

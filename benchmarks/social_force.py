@@ -10,12 +10,12 @@ from pathlib import Path
 
 from agents.social_force.crowd import SocialForceCrowd
 from agents.social_force.layout import Layout
-from agents.social_force.parameters import PRESETS
+from agents.social_force.physics.parameters import PRESETS
 from benchmarks.figure import Figure
 from benchmarks.timing import evacuate, medians
 from geometry import Room, Scenario
-from solvers.models import MODELS
-from solvers.preparation import prepare_site
+from solvers.models.registry import MODELS
+from solvers.running.preparation import prepare_problem
 
 _SECONDS = 10.0
 _ROUNDS = 5
@@ -30,7 +30,7 @@ def square_room(people: int) -> Room:
 def layout_for(people: int, preset: str) -> Layout:
     """The square room, ready to run."""
     scenario = Scenario(square_room(people).plan(), people=people)
-    return prepare_site(scenario, PRESETS[preset], model=MODELS["social-force"]).layout
+    return prepare_problem(scenario, PRESETS[preset], model=MODELS["social-force"]).layout
 
 
 def our_cost(layout: Layout, *, threads: int = 1, seconds: float = _SECONDS) -> float:

@@ -13,12 +13,12 @@ from benchmarks.dg1_residual import dg1_residual
 from benchmarks.figure import Figure
 from benchmarks.timing import medians, timed
 from geometry import Scenario, example_path, read_plan
-from geometry.compiled import kernel
-from geometry.shapes import Floats
-from solvers.continuum.domain import distribute
-from solvers.continuum.parameters import PRESETS
-from solvers.continuum.simulation import ContinuumSimulation
-from solvers.preparation import prepare_site
+from geometry.jit.compiled import kernel
+from geometry.support.arrays import Floats
+from solvers.continuum.fem.domain import distribute
+from solvers.continuum.model import ContinuumModel
+from solvers.continuum.physics.parameters import PRESETS
+from solvers.running.preparation import prepare_problem
 
 _PARAMETERS = PRESETS["panic"]
 _SECONDS = 0.25
@@ -34,9 +34,9 @@ class FullFloor:
 
     def __init__(self, mesh_size: float) -> None:
         scenario = Scenario(read_plan(example_path("room")))
-        self.site = prepare_site(scenario, _PARAMETERS, mesh_size=mesh_size)
-        self.nodes = len(self.site.mesh.points)
-        self._simulation = ContinuumSimulation(MPI.COMM_SELF, _PARAMETERS, self.site)
+        self.problem = prepare_problem(scenario, _PARAMETERS, mesh_size=mesh_size)
+        self.nodes = len(self.problem.mesh.points)
+        self._simulation = ContinuumModel(MPI.COMM_SELF, _PARAMETERS, self.problem)
         self._start = self._simulation.state()
 
     def step_seconds(self) -> float:
@@ -52,7 +52,9 @@ class FullFloor:
 
     def beside_ufl(self, *, rounds: int) -> tuple[float, float]:
         """Nanoseconds per node for a step, and for the two residuals that a step would need."""
-        residual = dg1_residual(distribute(MPI.COMM_SELF, self.site.mesh).space.mesh, _PARAMETERS)
+        residual = dg1_residual(
+            distribute(MPI.COMM_SELF, self.problem.mesh).space.mesh, _PARAMETERS
+        )
         ours, peer = medians(self.step_seconds, timed(residual), rounds=rounds)
         return 1e9 * ours / self.nodes, 2e9 * peer / self.nodes
 
@@ -92,7 +94,7 @@ def _hughes2d(floor: FullFloor) -> Any:
     """Its cheapest model, with fixed directions like ours, on the same triangles."""
     import hughes2d
 
-    plan, ours = floor.site.scenario.plan, floor.site.mesh
+    plan, ours = floor.problem.scenario.plan, floor.problem.mesh
     domain = hughes2d.NonConvexDomain([list(xy) for xy in plan.floor.exterior.coords[:-1]])
     domain.add_exits([[list(exit.line.coords[end]) for end in (0, -1)] for exit in plan.exits])
     mesh = hughes2d.Mesh()

@@ -14,10 +14,10 @@ import numpy as np
 from benchmarks.figure import Figure
 from benchmarks.timing import python, timed
 from geometry import Room, Scenario, mesh_plan
-from solvers.continuum.parameters import PRESETS
-from solvers.continuum.simulation import ContinuumSimulation
-from solvers.preparation import prepare_site
-from solvers.team import receive, send
+from solvers.continuum.model import ContinuumModel
+from solvers.continuum.physics.parameters import PRESETS
+from solvers.parallel.ranks import receive, send
+from solvers.running.preparation import prepare_problem
 
 _CROWDS: dict[str, tuple[int, dict[str, Any]]] = {
     "a full floor": (2, {"density": 1}),
@@ -60,12 +60,14 @@ def _main() -> None:
     plan = Room(130, 83).with_exit("south", at=3, width=4).plan()
     mesh = mesh_plan(plan, size=0.25) if MPI.COMM_WORLD.rank == 0 else None
     for name, (seconds, crowd) in _CROWDS.items():
-        site = prepare_site(Scenario(plan, **crowd), parameters, mesh=mesh) if mesh else None
-        both = ContinuumSimulation(MPI.COMM_WORLD, parameters, site)
-        one = site and ContinuumSimulation(MPI.COMM_SELF, parameters, site)
+        problem = prepare_problem(Scenario(plan, **crowd), parameters, mesh=mesh) if mesh else None
+        both = ContinuumModel(MPI.COMM_WORLD, parameters, problem)
+        one = problem and ContinuumModel(MPI.COMM_SELF, parameters, problem)
         results[name] = _in_turns(*(partial(_advance, each, seconds) for each in (both, one)))
-    site = prepare_site(Scenario(plan, density=1), parameters, mesh=MPI.COMM_WORLD.bcast(mesh))
-    floors = [ContinuumSimulation(MPI.COMM_SELF, parameters, site) for _ in range(2)]
+    problem = prepare_problem(
+        Scenario(plan, density=1), parameters, mesh=MPI.COMM_WORLD.bcast(mesh)
+    )
+    floors = [ContinuumModel(MPI.COMM_SELF, parameters, problem) for _ in range(2)]
     together, alone = _in_turns(*(partial(_advance, floor, 1) for floor in floors))
     results[_CONTROL] = [together, 2 * alone]
     if mesh:

@@ -10,11 +10,11 @@ import numpy as np
 from benchmarks.figure import Figure
 from benchmarks.timing import evacuate, python
 from geometry import Room, Scenario, read_plan
-from solvers.continuum.parameters import PRESETS
-from solvers.continuum.partition import cut_parts, deal_cells
-from solvers.preparation import prepare_site
-from solvers.resuming import find_unfinished
-from solvers.simulation import Site
+from solvers.continuum.fem.partition import cut_parts, deal_cells
+from solvers.continuum.physics.parameters import PRESETS
+from solvers.models.protocol import Problem
+from solvers.running.preparation import prepare_problem
+from solvers.running.resuming import find_unfinished
 
 _SECONDS = 10
 _EXCHANGES, _REDUCTIONS, _GHOST_BYTES = 4, 3, 2 * (5 + 9) * 8
@@ -36,9 +36,11 @@ def figures(scratch: Path) -> Iterator[Figure]:
         float, subprocess.check_output(python("-m", "benchmarks.latency", ranks=2)).split()
     )
     scenario = Scenario(read_plan(scratch / "venue.geo"), people=50_000)
-    site = prepare_site(scenario, PRESETS["design"], mesh=find_unfinished(scratch / "venue")[1])
+    problem = prepare_problem(
+        scenario, PRESETS["design"], mesh=find_unfinished(scratch / "venue")[1]
+    )
     for ranks in (8, 64):
-        owned, ghosts, neighbours = _largest_part(site, ranks)
+        owned, ghosts, neighbours = _largest_part(problem, ranks)
         messages = _EXCHANGES * neighbours + _REDUCTIONS * math.log2(ranks)
         step = cost * (owned + ghosts) + latency * messages + per_byte * _GHOST_BYTES * ghosts
         measured = (
@@ -63,10 +65,10 @@ def _run(out: Path, people: int) -> tuple[float, float, int]:
     return summary["solve_seconds"] / summary["steps"] / nodes, usage.megabytes, nodes
 
 
-def _largest_part(site: Site, ranks: int) -> tuple[int, int, int]:
+def _largest_part(problem: Problem, ranks: int) -> tuple[int, int, int]:
     """The most nodes, ghosts and neighbours of any rank, by the solver's own partition."""
-    mesh, owner = site.mesh, np.empty(len(site.mesh.points), int)
-    owner[mesh.triangles] = deal_cells(site, ranks)[:, None]
+    mesh, owner = problem.mesh, np.empty(len(problem.mesh.points), int)
+    owner[mesh.triangles] = deal_cells(problem, ranks)[:, None]
     parts = cut_parts(mesh, [np.flatnonzero(owner == rank) for rank in range(ranks)])
     sizes = [(len(p.nodes) - len(p.ghosts), len(p.ghosts), len(set(p.owners))) for p in parts]
     owned, ghosts, neighbours = map(max, zip(*sizes, strict=True))

@@ -1,15 +1,15 @@
-from .builder import Room
-from .bundled import example_path
-from .doors import Door
-from .errors import InputError
-from .mesh import FloorMesh, mesh_plan
-from .plan import Exit, FloorPlan
+from .building.builder import Room
+from .building.doors import Door
+from .building.plan import Exit, FloorPlan
+from .meshing.mesh import FloorMesh, mesh_plan
 from .readers import read_plan
 from .routes import Routes, find_routes
 from .scenario import Scenario
 from .scenario.distribution import Distribution
 from .scenario.file import read_scenario
 from .scenario.parts import Closure, Group, Inflow, SlowArea
+from .support.bundled import example_path
+from .support.errors import InputError
 
 __all__ = [
     "Closure",

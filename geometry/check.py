@@ -7,8 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import geometry
-from geometry.command import Parser, add_plan_flags, plan_options, require_new_file
-from geometry.errors import InputError
+from geometry.support.command import Parser, add_plan_flags, plan_options, require_new_file
+from geometry.support.errors import InputError
 
 __all__ = ["main"]
 
@@ -32,7 +32,7 @@ def _check(flags: argparse.Namespace) -> None:
     if flags.plan.suffix.lower() == ".toml":
         scenario = geometry.read_scenario(flags.plan, **plan_options(flags)).scenario
         plan = replace(
-            scenario.plan, start_area=shapely.union_all([p.area for p in scenario.parties])
+            scenario.plan, start_area=shapely.union_all([p.area for p in scenario.sources])
         )
     else:
         plan = open_plan(flags.plan, **plan_options(flags))
@@ -44,8 +44,8 @@ def _check(flags: argparse.Namespace) -> None:
     mesh = geometry.mesh_plan(plan, size=flags.mesh_size)
     routes = geometry.find_routes(plan, mesh)
 
-    from geometry.description import describe_plan
-    from geometry.sketch import draw_plan
+    from geometry.views.description import describe_plan
+    from geometry.views.sketch import draw_plan
 
     print(describe_plan(plan, mesh, routes))
     draw_plan(plan, mesh, routes).savefig(picture, dpi=130, bbox_inches="tight")

@@ -5,8 +5,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from geometry.bundled import copy_examples
-from geometry.command import Parser
+from geometry.support.bundled import copy_examples
+from geometry.support.command import Parser
 
 __all__ = ["main"]
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import geometry
-from geometry.command import Parser, numbers, require_new_file
+from geometry.support.command import Parser, numbers, require_new_file
 
 __all__ = ["main"]
 

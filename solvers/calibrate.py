@@ -7,11 +7,11 @@ import argparse
 import sys
 from collections.abc import Sequence
 
-from analysis.results import Results
-from geometry.command import Parser, add_out_flags, assignments
-from geometry.errors import InputError, require_positive
-from solvers.models import MODELS
-from solvers.team import lead
+from analysis.results.study_folder import Results
+from geometry.support.command import Parser, add_out_flags, assignments
+from geometry.support.errors import InputError, require_positive
+from solvers.models.registry import MODELS
+from solvers.parallel.ranks import lead
 
 __all__ = ["main"]
 

@@ -13,11 +13,11 @@ from collections.abc import Sequence
 from functools import partial
 
 import solvers
-from geometry.command import Parser, Status, add_plan_flags, assignments
-from geometry.errors import InputError
+from geometry.support.command import Parser, Status, add_plan_flags, assignments
+from geometry.support.errors import InputError
+from solvers.cli.flags import add_run_flags, add_study_flags, read_job, say, study_options
 from solvers.design.wording import comparison_text
-from solvers.flags import add_run_flags, add_study_flags, read_job, say, study_options
-from solvers.team import lead
+from solvers.parallel.ranks import lead
 
 __all__ = ["main"]
 

@@ -15,15 +15,15 @@ from collections.abc import Sequence
 
 import analysis
 import solvers
-from analysis.findings import Outcome
-from geometry.command import (
+from analysis.results.findings import Outcome
+from geometry.support.command import (
     Parser,
     Status,
     add_out_flags,
     add_plan_flags,
 )
-from solvers.flags import add_run_flags, read_job
-from solvers.team import lead
+from solvers.cli.flags import add_run_flags, read_job
+from solvers.parallel.ranks import lead
 
 __all__ = ["main"]
 
@@ -68,7 +68,7 @@ def _evacuate(flags: argparse.Namespace) -> Status:
     passed_on += ["error_estimate", "trajectories"]
     options |= {name: getattr(flags, name) for name in passed_on}
     run = solvers.run_evacuation(scenario, progress=not flags.quiet, **options)
-    from solvers.console import closing_summary
+    from solvers.running.console import closing_summary
 
     print(closing_summary(run.summary))
     print(f"\nResults: {flags.out or os.path.relpath(run.folder)}")

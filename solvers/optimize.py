@@ -10,10 +10,10 @@ import sys
 from collections.abc import Sequence
 
 import solvers
-from geometry.command import Parser, Status, add_plan_flags, name_or_segment
+from geometry.support.command import Parser, Status, add_plan_flags, name_or_segment
+from solvers.cli.flags import add_run_flags, add_study_flags, read_job, say, study_options
 from solvers.design.wording import optimum_text
-from solvers.flags import add_run_flags, add_study_flags, read_job, say, study_options
-from solvers.team import lead
+from solvers.parallel.ranks import lead
 
 __all__ = ["main"]
 

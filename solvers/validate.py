@@ -11,10 +11,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from analysis.results import Results
-from geometry.command import Parser, add_out_flags
-from geometry.errors import InputError, require_positive
-from solvers.team import lead
+from analysis.results.study_folder import Results
+from geometry.support.command import Parser, add_out_flags
+from geometry.support.errors import InputError, require_positive
+from solvers.parallel.ranks import lead
 
 __all__ = ["main"]
 

@@ -77,8 +77,8 @@ def describe():
 
 def parameter_modules():
     return {
-        "continuum": "solvers.continuum.parameters",
-        "social-force": "agents.social_force.parameters",
+        "continuum": "solvers.continuum.physics.parameters",
+        "social-force": "agents.social_force.physics.parameters",
         "grid": "agents.grid.parameters",
     }
 

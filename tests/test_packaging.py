@@ -17,7 +17,7 @@ def test_the_wheel_runs_its_own_example_from_another_folder(tmp_path):
         import sys, geometry.examples, solvers.evacuate
         assert "site" in geometry.example_path("room").parts
         geometry.examples.main([])
-        import solvers.continuum.simulation
+        import solvers.continuum.model
         flags = ["--model", "grid", "--people", "5", "--out", "run"]  # the quickest to compile
         sys.exit(solvers.evacuate.main(["examples/classroom.geo", *flags]))
     """

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 
 import agents
 import analysis
-from geometry.command import Parser, add_out_flags, add_set_flag, is_spare_rank
-from geometry.errors import require_positive
+from geometry.support.command import Parser, add_out_flags, add_set_flag, is_spare_rank
+from geometry.support.errors import require_positive
 
 __all__ = ["main"]
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geometry.errors import InputError
+from geometry.support.errors import InputError
 
 
 def count_cascade(*, thresholds: ArrayLike) -> int:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geometry.shapes import Floats, Indices
+from geometry.support.arrays import Floats, Indices
 
 NEIGHBOURS = 24
 """The others in a 5 × 5 block, and so the highest threshold."""

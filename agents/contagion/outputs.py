@@ -2,9 +2,9 @@
 
 from agents.contagion.take_off import TakeOff
 from agents.contagion.wave import follow_wave
-from analysis.folder import ANIMATION
-from analysis.plots import panels
-from analysis.results import Results
+from analysis.plotting.plots import panels
+from analysis.results.folder import ANIMATION
+from analysis.results.study_folder import Results
 
 
 def describe(curve: TakeOff) -> str:

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from agents.contagion.draws import NEIGHBOURS
-from geometry.parameters import Parameters, parameter
+from geometry.support.parameters import Parameters, parameter
 
 
 class ContagionParameters(Parameters):

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from geometry.compiled import inlined, kernel
-from geometry.shapes import Indices
+from geometry.jit.compiled import inlined, kernel
+from geometry.support.arrays import Indices
 
 type Bytes = NDArray[np.uint8]
 

@@ -10,8 +10,8 @@ import numpy as np
 from agents.contagion.parameters import ContagionParameters
 from agents.contagion.spread import spread
 from agents.contagion.trials import draw_trials, require_drawable
-from geometry.errors import InputError
-from geometry.shapes import Floats, Indices
+from geometry.support.arrays import Floats, Indices
+from geometry.support.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from agents.contagion.draws import NEIGHBOURS
 from agents.contagion.parameters import ContagionParameters
 from agents.contagion.spread import Bytes
-from geometry.compiled import kernel
-from geometry.errors import InputError
-from geometry.shapes import Floats, Indices
+from geometry.jit.compiled import kernel
+from geometry.support.arrays import Floats, Indices
+from geometry.support.errors import InputError
 
 _WORD = 2**32
 _NEGLIGIBLE = 30

@@ -12,7 +12,7 @@ from PIL import Image, ImageDraw
 from agents.contagion.parameters import ContagionParameters
 from agents.contagion.spread import NEVER, spread, turning_steps
 from agents.contagion.trials import draw_trials, require_drawable
-from geometry.shapes import Indices
+from geometry.support.arrays import Indices
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.gates import Meters, charge, has_place
+from agents.common.meters import Meters, charge, has_place
 from agents.grid.raster import NONE, STEPS, Raster
-from geometry.compiled import inlined
-from geometry.gates import Gates
+from geometry.jit.compiled import inlined
+from geometry.problem.gates import Gates
 from geometry.routes.network import crossings
-from geometry.shapes import Indices
+from geometry.support.arrays import Indices
 
 LEAVE = len(STEPS)
 """The move out through a cell's exit, which follows the eight moves to its neighbours."""

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from agents.gates import Meters, new_meters
+from agents.common.meters import Meters, new_meters
+from agents.common.population import Arrivals, draw_population, spread_evenly
 from agents.grid.layout import Layout, draw_cells, prepare
 from agents.grid.moves import Rules, Ways, new_board, step
 from agents.grid.potential import find_walk, potential
 from agents.grid.raster import NONE
-from agents.population import Arrivals, draw_population, spread_evenly
-from analysis.people import People
+from analysis.results.people import People
 from geometry.routes.dispatch import Dispatcher
-from geometry.shapes import Floats, Indices
+from geometry.support.arrays import Floats, Indices
 
 __all__ = ["prepare", "start"]
 
@@ -22,7 +22,7 @@ _VELOCITY_STEPS = 3
 
 
 class GridCrowd:
-    """Implements `agents.crowd.Crowd`. People move one after another, so on one thread."""
+    """Implements `agents.common.crowd.Crowd`. People move one after another, so on one thread."""
 
     casualties = 0
 
@@ -62,7 +62,7 @@ class GridCrowd:
         )
         self._metres, self._next_opening = np.zeros(shape), np.zeros(shape, np.int64)
         self._dispatcher = Dispatcher(scenario, p, network=lambda: layout.network)
-        self._obey(self._dispatcher.update(0.0, self._walkers))
+        self._apply_routes(self._dispatcher.update(0.0, self._walkers))
         # This loads the kernel before it is timed.
         self._step(self._inside()[:0], self._meters._replace(places=self._meters.places.copy()))
 
@@ -74,7 +74,7 @@ class GridCrowd:
     def advance(self, until: float) -> None:
         """Take the steps that end by this time."""
         while (end := (self.steps + 1) * self._rules.step_time) <= until + 1e-9:
-            self._obey(self._dispatcher.update(end, self._walkers))
+            self._apply_routes(self._dispatcher.update(end, self._walkers))
             self._arrivals.let_in(end, self._enter)
             inside = self._inside()
             self._step(self._random.permutation(inside), self._meters)
@@ -101,7 +101,7 @@ class GridCrowd:
         moved = centres[cells] - centres[np.where(earlier == NONE, cells, earlier)]
         return People(
             id=inside + 1,
-            group=self._population.party[inside],
+            group=self._population.source[inside],
             position=centres[cells],
             velocity=moved / (max(len(self._trail) - 1, 1) * self._rules.step_time),
             radius=np.full(len(inside), self._layout.parameters.cell_size / 2),
@@ -134,23 +134,23 @@ class GridCrowd:
         for name, values in self._board._asdict().items():
             values[: len(state["board"][name])] = state["board"][name]
             values[len(state["board"][name]) :] = NONE if name == "holder" else 0
-        self._obey(self._dispatcher.restore(state["routes"]))
+        self._apply_routes(self._dispatcher.restore(state["routes"]))
         self.time, self.steps, self.person_steps = state["clock"]
         self._meters.restore(state["gates"])
         self._arrivals.entered = state["entered"]
         self._trail = deque(state["trail"], maxlen=self._trail.maxlen)
         self._random.bit_generator.state = state["random"]
 
-    def _obey(self, destinations: list[int]) -> None:
+    def _apply_routes(self, destinations: list[int]) -> None:
         layout, ways = self._layout, self._ways
         for destination in destinations:
-            orders = self._dispatcher.orders[destination]
+            constraints = self._dispatcher.constraints[destination]
             width = layout.scenario.route_targets[destination].body_width
-            walk = find_walk(layout.network.passable_for(width), orders)
+            walk = find_walk(layout.network.passable_for(width), constraints)
             ways.potential[destination] = potential(layout.raster, walk, layout.parameters)
             ways.catchment[destination], ways.is_open[destination] = (
-                orders.catchment,
-                orders.is_open,
+                constraints.catchment,
+                constraints.is_open,
             )
             self._metres[destination] = np.where(np.isinf(walk.metres), 0.0, walk.metres)
             self._next_opening[destination] = walk.opening
@@ -167,7 +167,7 @@ class GridCrowd:
         return np.bincount(cells, minlength=len(self._layout.slowness)).astype(float)
 
     def _enter(self, person: int) -> bool:
-        board, cells = self._board, self._layout.start_cells[self._population.party[person]]
+        board, cells = self._board, self._layout.start_cells[self._population.source[person]]
         if not len(free := cells[board.free_at[cells] < self.steps + 1]):
             return False
         cell = self._random.choice(free)

@@ -12,16 +12,17 @@ from agents.grid.crossings import Crossings, find_crossings
 from agents.grid.parameters import GridParameters
 from agents.grid.potential import find_walk
 from agents.grid.raster import NONE, Raster, as_network, rasterise
-from geometry.errors import InputError
-from geometry.gates import Gates, find_gates
-from geometry.mesh import FloorMesh
-from geometry.routes.dispatch import Orders, tolls
+from geometry.meshing.mesh import FloorMesh
+from geometry.problem.gates import Gates, find_gates
+from geometry.routes.dispatch import RouteConstraints, route_costs
 from geometry.routes.network import Network
 from geometry.routes.router import Router
 from geometry.scenario import Scenario
-from geometry.scenario.party import Party
-from geometry.shapes import Floats, Indices, in_sight
-from geometry.wording import place
+from geometry.scenario.source import Source
+from geometry.shapes.operations import in_sight
+from geometry.support.arrays import Floats, Indices
+from geometry.support.errors import InputError
+from geometry.support.wording import place
 
 _SHIFTS = (0.5, 0.25, 0.75, 0.0)
 _LARGEST_NOOK = 1.0
@@ -42,7 +43,7 @@ class Layout(NamedTuple):
     slowness: Floats
     """The factor on the time of a move into each cell."""
     start_cells: list[Indices]
-    """For each party: those of its area, or the one for each of its positions."""
+    """For each source: those of its area, or the one for each of its positions."""
     top_speed: float
     """That of a cell in each step."""
     notices: tuple[str, ...]
@@ -52,7 +53,7 @@ def prepare(
     parameters: GridParameters, scenario: Scenario, mesh: FloorMesh, router: Router
 ) -> Layout:
     """Lay the grid over the plan, and refuse people who do not fit."""
-    size, parties = parameters.cell_size, scenario.parties
+    size, sources = parameters.cell_size, scenario.sources
     if scenario.has_changing_routes and parameters.potential != "walking":
         raise InputError(
             "Closures and the quickest route need --set potential=walking on the grid."
@@ -69,22 +70,22 @@ def prepare(
     densest, is_single = scenario.densest[0], np.ones(len(slowness), bool)
     # A narrow passage can have two cells side by side, and must not get twice its share of people.
     is_single[KDTree(raster.centres).query_pairs(0.6 * size, output_type="ndarray")[:, 1]] = False
-    one_of_each = {party.destination: party for party in parties}
-    reached = {key: _has_way_out(party, scenario, network) for key, party in one_of_each.items()}
-    for party in parties:
-        is_reached = reached[party.destination]
-        if party.positions is not None:
-            start_cells.append(_cells_at(party.positions, raster, is_free & is_reached, scenario))
+    one_of_each = {source.destination: source for source in sources}
+    reached = {key: _has_way_out(source, scenario, network) for key, source in one_of_each.items()}
+    for source in sources:
+        is_reached = reached[source.destination]
+        if source.positions is not None:
+            start_cells.append(_cells_at(source.positions, raster, is_free & is_reached, scenario))
             is_free[start_cells[-1]] = False
         else:
-            is_within = is_reached & shapely.intersects_xy(party.usable_area, raster.centres)
+            is_within = is_reached & shapely.intersects_xy(source.usable_area, raster.centres)
             # The edge of an area may be a door or a line, which people on it would not cross.
             is_inner = (
                 is_within
                 & is_single
-                & shapely.intersects_xy(party.area.buffer(-1e-4), raster.centres)
+                & shapely.intersects_xy(source.area.buffer(-1e-4), raster.centres)
             )
-            has_room = is_inner.sum() >= densest * party.area.area + 1
+            has_room = is_inner.sum() >= densest * source.area.area + 1
             start_cells.append(np.flatnonzero(is_inner if has_room else is_within))
     layout = Layout(
         parameters=parameters,
@@ -95,34 +96,34 @@ def prepare(
         crossings=find_crossings(raster, gates),
         slowness=slowness,
         start_cells=start_cells,
-        top_speed=max(p.speed.bounds[1] if p.speed else parameters.free_speed for p in parties),
+        top_speed=max(p.speed.bounds[1] if p.speed else parameters.free_speed for p in sources),
         notices=(
             "On the grid everyone fills one cell. A radius only bars gaps that are too narrow.",
         )
-        * any(party.radius for party in parties),
+        * any(source.radius for source in sources),
     )
     draw_cells(layout, np.random.default_rng(0))
     return layout
 
 
 def draw_cells(layout: Layout, random: np.random.Generator) -> Indices:
-    """Everyone's first cell, party by party; NONE for those who arrive later."""
-    parties, is_free = layout.scenario.parties, np.ones(len(layout.slowness), bool)
-    drawn = [np.full(round(party.people), NONE) for party in parties]
+    """Everyone's first cell, source by source; NONE for those who arrive later."""
+    sources, is_free = layout.scenario.sources, np.ones(len(layout.slowness), bool)
+    drawn = [np.full(round(source.people), NONE) for source in sources]
     # Those with the least choice go first.
     for index in np.argsort(
-        [len(c) - p.people for c, p in zip(layout.start_cells, parties, strict=True)]
+        [len(c) - p.people for c, p in zip(layout.start_cells, sources, strict=True)]
     ):
-        party, cells = parties[index], layout.start_cells[index]
-        free = cells if party.is_inflow else cells[is_free[cells]]
-        if len(free) < (1 if party.is_inflow else len(drawn[index])):
+        source, cells = sources[index], layout.start_cells[index]
+        free = cells if source.is_inflow else cells[is_free[cells]]
+        if len(free) < (1 if source.is_inflow else len(drawn[index])):
             raise InputError(
-                f'The {party.people:.0f} people of "{party.name}" do not fit: their area has '
+                f'The {source.people:.0f} people of "{source.name}" do not fit: their area has '
                 f"{len(free)} free cells of {layout.parameters.cell_size:g} m. Use fewer people, a "
                 "larger area or a smaller cell_size."
             )
-        if not party.is_inflow:
-            is_given = party.positions is not None
+        if not source.is_inflow:
+            is_given = source.positions is not None
             drawn[index] = (
                 free if is_given else random.choice(free, len(drawn[index]), replace=False)
             )
@@ -148,13 +149,15 @@ def _cells_at(
     return cells
 
 
-def _has_way_out(party: Party, scenario: Scenario, network: Network) -> np.ndarray:
-    toll = np.where(np.isinf(tolls(scenario, party.destination, 0.0)), np.inf, 0.0)
-    return _is_reached(network.passable_for(party.body_width), toll)
+def _has_way_out(source: Source, scenario: Scenario, network: Network) -> np.ndarray:
+    route_cost = np.where(np.isinf(route_costs(scenario, source.destination, 0.0)), np.inf, 0.0)
+    return _is_reached(network.passable_for(source.body_width), route_cost)
 
 
-def _is_reached(network: Network, toll: Floats) -> np.ndarray:
-    return np.isfinite(find_walk(network, Orders(toll, np.array([NONE]), np.ones(1))).metres)
+def _is_reached(network: Network, route_cost: Floats) -> np.ndarray:
+    return np.isfinite(
+        find_walk(network, RouteConstraints(route_cost, np.array([NONE]), np.ones(1))).metres
+    )
 
 
 def _best_shift(scenario: Scenario, size: float) -> tuple[float, float]:
@@ -176,6 +179,6 @@ def _lost_place(scenario: Scenario, raster: Raster, size: float) -> Sequence[flo
         return scenario.plan.exits[min(missed)].centre
     network = as_network(raster, size=size, slowness=np.ones(len(raster.exit)))
     is_cut_off = ~_is_reached(network, np.zeros(len(scenario.openings)))
-    occupied = shapely.union_all([party.area for party in scenario.parties])
+    occupied = shapely.union_all([source.area for source in scenario.sources])
     lost = raster.centres[is_cut_off & shapely.intersects_xy(occupied, raster.centres)]
     return lost.mean(axis=0).tolist() if len(lost) * size**2 > _LARGEST_NOOK else None

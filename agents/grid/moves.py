@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.gates import Meters, refill
+from agents.common.meters import Meters, refill
 from agents.grid.crossings import LEAVE, Crossings, may_cross, pay
 from agents.grid.raster import NONE, Raster
-from geometry.compiled import inlined, kernel
+from geometry.jit.compiled import inlined, kernel
 from geometry.routes.network import may_step
-from geometry.shapes import Floats, Indices
+from geometry.support.arrays import Floats, Indices
 
 STAY = -1
 _SAME_SCORE = 1e-9
@@ -42,7 +42,7 @@ class Ways(NamedTuple):
 
     potential: Floats
     catchment: Indices
-    """See `geometry.routes.dispatch.Orders`."""
+    """See `geometry.routes.dispatch.RouteConstraints`."""
     is_open: np.ndarray
     """For each exit and door."""
     slowness: Floats

@@ -2,8 +2,8 @@
 
 from typing import Literal
 
-from agents.parameters import AgentParameters
-from geometry.parameters import parameter
+from agents.common.parameters import AgentParameters
+from geometry.support.parameters import parameter
 
 
 class GridParameters(AgentParameters):

@@ -10,9 +10,9 @@ from scipy.spatial import KDTree
 
 from agents.grid.parameters import GridParameters
 from agents.grid.raster import NONE, Raster
-from geometry.routes.dispatch import Orders
+from geometry.routes.dispatch import RouteConstraints
 from geometry.routes.network import Network
-from geometry.shapes import Floats, Indices
+from geometry.support.arrays import Floats, Indices
 
 _NORMS = {"euclidean": 2, "manhattan": 1, "chebyshev": np.inf}
 _LEAST_SLOPE = 0.25
@@ -32,15 +32,20 @@ class Walk(NamedTuple):
     opening: Indices
 
 
-def find_walk(network: Network, orders: Orders) -> Walk:
-    """The shortest ways that obey the orders."""
-    origin, size, toll = network.origin, len(network.exit), np.append(orders.toll, 0.0)
-    kept = ~orders.forbids(origin, network.neighbour, network.door)
-    exits = np.flatnonzero((network.exit != NONE) & (toll[network.exit] < np.inf))
+def find_walk(network: Network, constraints: RouteConstraints) -> Walk:
+    """The shortest ways that obey the constraints."""
+    origin, size, route_cost = (
+        network.origin,
+        len(network.exit),
+        np.append(constraints.route_cost, 0.0),
+    )
+    kept = ~constraints.forbids(origin, network.neighbour, network.door)
+    exits = np.flatnonzero((network.exit != NONE) & (route_cost[network.exit] < np.inf))
     # The search runs backwards, from one more node that lies a metre outside every exit.
-    crowding = orders.crowding.take([origin, network.neighbour], mode="clip").mean(axis=0)
+    crowding = constraints.crowding.take([origin, network.neighbour], mode="clip").mean(axis=0)
     cost = np.append(
-        (network.cost * crowding + toll[network.door])[kept], toll[network.exit[exits]] + 1
+        (network.cost * crowding + route_cost[network.door])[kept],
+        route_cost[network.exit[exits]] + 1,
     )
     ends = np.append(network.neighbour[kept], [size] * len(exits)), np.append(origin[kept], exits)
     graph = scipy.sparse.csr_array((cost, ends), shape=(size + 1, size + 1))

@@ -8,8 +8,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from geometry.gaps import NARROWEST_PASSAGE
-from geometry.plan import EXIT_OFFSET, FloorPlan
+from geometry.building.plan import EXIT_OFFSET, FloorPlan
 from geometry.routes.network import (
     NO_OPENING,
     Network,
@@ -17,7 +16,9 @@ from geometry.routes.network import (
     narrowest_crossed,
     network_of,
 )
-from geometry.shapes import Floats, Indices, polygons
+from geometry.shapes.gaps import NARROWEST_PASSAGE
+from geometry.shapes.operations import polygons
+from geometry.support.arrays import Floats, Indices
 
 NONE = NO_OPENING
 STEPS = np.array([(1, 0), (0, 1), (-1, 0), (0, -1), (1, 1), (-1, 1), (-1, -1), (1, -1)])

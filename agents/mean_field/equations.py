@@ -10,8 +10,8 @@ are unit white noises. m is 0 in Li's equation 7, and 1 in the inertial equation
 
 from typing import NamedTuple
 
-from geometry.compiled import inlined
-from geometry.fast_math import cross, dot, scaled
+from geometry.jit.compiled import inlined
+from geometry.jit.fast_math import cross, dot, scaled
 
 
 class Coefficients(NamedTuple):

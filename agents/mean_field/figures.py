@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from agents.mean_field.oscillation import Oscillation
-from analysis.plots import panels
-from analysis.results import Results
-from analysis.spectra import Spectrum
-from analysis.statistics import Estimate
+from analysis.measures.spectra import Spectrum
+from analysis.measures.statistics import Estimate
+from analysis.plotting.plots import panels
+from analysis.results.study_folder import Results
 
 _TURNS_DRAWN = 5
 

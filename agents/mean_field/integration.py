@@ -10,8 +10,8 @@ from agents.mean_field.noise import streams_of
 from agents.mean_field.oscillation import Oscillation
 from agents.mean_field.parameters import MeanField
 from agents.mean_field.stepping import LANES, advance
-from geometry.errors import InputError
-from geometry.shapes import Floats
+from geometry.support.arrays import Floats
+from geometry.support.errors import InputError
 
 _FEWEST_SAMPLES = 100
 _MOST_SAMPLES = 5e7

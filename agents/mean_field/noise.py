@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from geometry.compiled import inlined
+from geometry.jit.compiled import inlined
 
 type Streams = NDArray[np.uint64]
 """The four words of SFC64's state, with a column for each run."""

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from agents.mean_field.parameters import MeanField
 from agents.mean_field.peaks import find_peak, pass_band, smoothed
 from agents.mean_field.spin import Spins, spin_of, stays
-from analysis.spectra import Spectrum, power_spectrum
-from analysis.statistics import Estimate, estimate
-from geometry.shapes import Floats
+from analysis.measures.spectra import Spectrum, power_spectrum
+from analysis.measures.statistics import Estimate, estimate
+from geometry.support.arrays import Floats
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

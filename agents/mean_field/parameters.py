@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 from agents.mean_field.closed_form import LimitCycle, limit_cycle, threshold
 from agents.mean_field.equations import Coefficients
-from geometry.parameters import Parameters, parameter
+from geometry.support.parameters import Parameters, parameter
 
 
 class MeanField(Parameters):

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.signal import fftconvolve
 from scipy.special import stdtrit
 
-from analysis.spectra import Spectrum
-from analysis.statistics import Estimate
-from geometry.shapes import Floats
+from analysis.measures.spectra import Spectrum
+from analysis.measures.statistics import Estimate
+from geometry.support.arrays import Floats
 
 _SMOOTHING = 0.05
 """The deviation of the Gaussian that smooths a spectrum, as a share of the strongest frequency."""

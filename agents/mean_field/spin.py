@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from geometry.shapes import Floats
+from geometry.support.arrays import Floats
 
 type Spins = NDArray[np.int8]
 

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from agents.mean_field.equations import Coefficients, Forcing, State, rates
 from agents.mean_field.noise import Streams, next_word, normal_pair
-from geometry.compiled import inlined, kernel
-from geometry.fast_math import scaled, set_vector, vector_at
-from geometry.shapes import Floats
+from geometry.jit.compiled import inlined, kernel
+from geometry.jit.fast_math import scaled, set_vector, vector_at
+from geometry.support.arrays import Floats
 
 LANES = 32
 """Runs that advance together. A fixed number gives a run the same rounding in any ensemble."""

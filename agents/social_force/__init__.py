@@ -1,3 +1,3 @@
-"""People as discs that drive, repel and rub. Start reading at `forces.py`."""
+"""People as discs that drive, repel and rub. Start reading at `physics/forces.py`."""
 
 __all__: list[str] = []

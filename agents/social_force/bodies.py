@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from agents.social_force.barriers import Barriers
-from agents.social_force.neighbours import (
+from agents.social_force.kernels.barriers import Barriers
+from agents.social_force.kernels.neighbours import (
     SKIN,
     SPARE,
     Listing,
@@ -14,8 +14,8 @@ from agents.social_force.neighbours import (
     reorder,
     sort_into_squares,
 )
-from agents.social_force.records import BLOCK, PAIR, Coefficients
-from geometry.compiled import typed_once
+from agents.social_force.physics.records import BLOCK, PAIR, Coefficients
+from geometry.jit.compiled import typed_once
 
 
 class Bodies:

@@ -4,19 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from agents.gates import new_meters
-from agents.population import Arrivals, draw_population, spread_evenly
+from agents.common.meters import new_meters
+from agents.common.population import Arrivals, draw_population, spread_evenly
 from agents.social_force.bodies import Bodies, conformed
-from agents.social_force.forces import pressure
-from agents.social_force.guide import lay_routes
+from agents.social_force.kernels.route_table import lay_routes
+from agents.social_force.kernels.steering import LOOK_INTERVAL, look_all
+from agents.social_force.kernels.stepping import walk
 from agents.social_force.layout import Layout, new_people, prepare, put
+from agents.social_force.physics.forces import pressure
+from agents.social_force.physics.records import BLOCK, CLOCK, FALLEN, GONE, WALKING, coefficients_of
 from agents.social_force.placement import scatter
-from agents.social_force.records import BLOCK, CLOCK, FALLEN, GONE, WALKING, coefficients_of
-from agents.social_force.steering import LOOK_INTERVAL, look_all
-from agents.social_force.stepping import walk
-from analysis.people import People
-from geometry.routes.dispatch import GETTING_GOING, HELD_UP, Dispatcher
-from geometry.shapes import Floats, Indices
+from analysis.results.people import People
+from geometry.routes.dispatch import GETTING_GOING, QUEUEING, Dispatcher
+from geometry.support.arrays import Floats, Indices
 
 __all__ = ["prepare", "start"]
 
@@ -24,7 +24,7 @@ _ENTRY_SPOTS = 60
 
 
 class SocialForceCrowd:
-    """Implements `agents.crowd.Crowd`."""
+    """Implements `agents.common.crowd.Crowd`."""
 
     def __init__(self, layout: Layout, *, seed: int, threads: int = 1) -> None:
         p, scenario, random = layout.parameters, layout.scenario, np.random.default_rng(seed)
@@ -41,7 +41,7 @@ class SocialForceCrowd:
         self._entry_spots = {
             index: scatter(area, count=_ENTRY_SPOTS, spacing=0.01, random=random)
             for index, area in enumerate(layout.start_areas)
-            if scenario.parties[index].is_inflow
+            if scenario.sources[index].is_inflow
         }
         self._meters = new_meters(layout.gates, scenario, top_speed=self._population.speed.max())
         self._clock = np.zeros(1, CLOCK)
@@ -49,10 +49,10 @@ class SocialForceCrowd:
 
         # The runs of an ensemble share the layout, so each copies what it will change.
         self._barriers = layout.barriers._replace(is_open=layout.barriers.is_open.copy())
-        nodes, cells, axes = layout.guide
-        self._guide = type(layout.guide)(nodes.copy(), cells, axes.copy())
+        nodes, cells, axes = layout.route_table
+        self._route_table = type(layout.route_table)(nodes.copy(), cells, axes.copy())
         self._dispatcher = Dispatcher(scenario, p, network=lambda: layout.router.network)
-        self._obey(self._dispatcher.update(0.0, lambda: self._walkers(self._starters())))
+        self._apply_routes(self._dispatcher.update(0.0, lambda: self._walkers(self._starters())))
 
         threads = threads if len(self._everyone) > BLOCK else 1
         self._walk = walk.on(threads)
@@ -87,8 +87,8 @@ class SocialForceCrowd:
 
     def advance(self, until: float) -> None:
         """Go on to this time."""
-        bodies, fixed = self._bodies, (self._barriers, self._guide, self._model, self._meters)
-        self._obey(self._dispatcher.update(self.time, lambda: self._walkers(bodies.people)))
+        bodies, fixed = self._bodies, (self._barriers, self._route_table, self._model, self._meters)
+        self._apply_routes(self._dispatcher.update(self.time, lambda: self._walkers(bodies.people)))
         if self._entry_spots:
             self._let_in((self.time + until) / 2)
         while self._walk(bodies.people, bodies.listing, *fixed, self._clock, float(until)):
@@ -100,14 +100,16 @@ class SocialForceCrowd:
         return float(people["way"][people["state"] == WALKING].sum())
 
     def queues(self) -> Floats:
-        """For each opening, the persons who head for it next and are held up."""
+        """For each opening, the persons who head for it next and are queueing."""
         people = self._bodies.people
         desired = people["desired"]
-        is_queueing = (people["velocity"] * desired.conj()).real < HELD_UP * np.abs(desired) ** 2
+        is_queueing = (people["velocity"] * desired.conj()).real < QUEUEING * np.abs(desired) ** 2
         is_queueing &= (people["state"] == WALKING) & (
             people["starts_at"] + GETTING_GOING < self.time
         )
-        return np.bincount(people["opening"], is_queueing, len(self._guide.axes)).astype(float)
+        return np.bincount(people["opening"], is_queueing, len(self._route_table.axes)).astype(
+            float
+        )
 
     def people(self) -> People:
         """Everyone on the floor, in the order of their numbers."""
@@ -117,7 +119,7 @@ class SocialForceCrowd:
         ids, radius = everyone["id"][rows], everyone["radius"][rows]
         return People(
             id=ids,
-            group=self._population.party[ids - 1],
+            group=self._population.source[ids - 1],
             position=everyone["position"][rows].view(float).reshape(-1, 2),
             velocity=everyone["velocity"][rows].view(float).reshape(-1, 2),
             radius=radius,
@@ -147,34 +149,37 @@ class SocialForceCrowd:
     def restore(self, state: dict[str, Any]) -> None:
         """The reverse of `state`."""
         self._bodies.restore(state["bodies"])
-        self._obey(self._dispatcher.restore(state["routes"]))
+        self._apply_routes(self._dispatcher.restore(state["routes"]))
         self._clock = conformed(state["clock"], CLOCK)
         self._meters.restore(state["gates"])
         self._arrivals.entered, self._is_stressed = state["entered"], state["is_stressed"]
 
-    def _obey(self, destinations: list[int]) -> None:
+    def _apply_routes(self, destinations: list[int]) -> None:
         layout = self._layout
         for destination in destinations:
-            orders = self._dispatcher.orders[destination]
+            constraints = self._dispatcher.constraints[destination]
             width = layout.scenario.route_targets[destination].body_width
-            nodes, routes = self._guide.nodes[destination], layout.router.routes(*orders, width)
+            nodes, routes = (
+                self._route_table.nodes[destination],
+                layout.router.routes(*constraints, width),
+            )
             lay_routes(nodes, routes, layout.scenario.plan, aim=layout.parameters.aim)
-            self._barriers.is_open[destination] = orders.is_open
-            self._guide.axes["is_shut"] = ~orders.is_open
+            self._barriers.is_open[destination] = constraints.is_open
+            self._route_table.axes["is_shut"] = ~constraints.is_open
 
     def _starters(self) -> np.ndarray:
         return self._everyone[self._arrivals.inside]
 
     def _walkers(self, people: np.ndarray) -> Floats:
         walks = (people["state"] == WALKING) & (people["starts_at"] <= self.time)
-        corners = self._guide.cells[people["cell"][walks], :3]
-        return np.bincount(corners.ravel(), minlength=self._guide.nodes.shape[1]) / 3
+        corners = self._route_table.cells[people["cell"][walks], :3]
+        return np.bincount(corners.ravel(), minlength=self._route_table.nodes.shape[1]) / 3
 
     def _let_in(self, time: float) -> None:
         present, entering = self._bodies.people[self._bodies.people["state"] != GONE], list[int]()
 
         def enter(person: int) -> bool:
-            spots = np.roll(self._entry_spots[self._population.party[person]], -person, axis=0)
+            spots = np.roll(self._entry_spots[self._population.source[person]], -person, axis=0)
             others = np.concatenate([present, self._everyone[entering]])
             gaps = np.abs((spots @ [1, 1j])[:, None] - others["position"]) - others["radius"]
             room = np.minimum(
@@ -194,7 +199,7 @@ class SocialForceCrowd:
 
     def _admit(self, newcomers: np.ndarray, *, is_walking: bool = False) -> None:
         if len(newcomers):
-            look_all(newcomers, self._guide, self.time)
+            look_all(newcomers, self._route_table, self.time)
             newcomers["velocity"] = newcomers["desired"] * is_walking
             self._bodies.add(newcomers)
             if self._clock["walking"] == 0:

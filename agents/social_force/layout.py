@@ -6,23 +6,24 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from agents.population import Population
-from agents.social_force.barriers import Barriers, index_barriers
-from agents.social_force.guide import Guide, build_guide
-from agents.social_force.neighbours import SKIN
-from agents.social_force.parameters import SocialForceParameters
+from agents.common.population import Population
+from agents.social_force.kernels.barriers import Barriers, index_barriers
+from agents.social_force.kernels.neighbours import SKIN
+from agents.social_force.kernels.route_table import RouteTable, build_route_table
+from agents.social_force.kernels.walls import MARGIN
+from agents.social_force.physics.parameters import SocialForceParameters
+from agents.social_force.physics.records import PERSON, coefficients_of
 from agents.social_force.placement import scatter
-from agents.social_force.records import PERSON, coefficients_of
-from agents.social_force.walls import MARGIN
-from geometry.errors import InputError
-from geometry.gates import Gates, find_gates
-from geometry.interpolation import Locator
-from geometry.mesh import FloorMesh
+from geometry.meshing.interpolation import Locator
+from geometry.meshing.mesh import FloorMesh
+from geometry.problem.gates import Gates, find_gates
 from geometry.routes.network import NO_OPENING
 from geometry.routes.router import Router
 from geometry.scenario import Scenario
-from geometry.shapes import Area, Floats, polygons
-from geometry.wording import place
+from geometry.shapes.operations import Area, polygons
+from geometry.support.arrays import Floats
+from geometry.support.errors import InputError
+from geometry.support.wording import place
 
 _TURNING = 0.04
 """In metres: what turning takes off a body's radius."""
@@ -36,14 +37,14 @@ class Layout(NamedTuple):
     gates: Gates
     barriers: Barriers
     router: Router
-    guide: Guide
+    route_table: RouteTable
     locator: Locator
     radii: list[float]
-    """The largest in each party."""
+    """The largest in each source."""
     start_areas: list[Area]
-    """Where a centre of each party may start."""
+    """Where a centre of each source may start."""
     rows: list[Area]
-    """The passages in each party's area that are hardly wider than a body."""
+    """The passages in each source's area that are hardly wider than a body."""
     notices: tuple[str, ...] = ()
 
 
@@ -52,19 +53,19 @@ def prepare(
 ) -> Layout:
     """Index the plan, and refuse people who do not fit."""
     own, floor = parameters.radius + parameters.radius_spread, scenario.plan.walkable
-    radii = [party.radius.bounds[1] if party.radius else own for party in scenario.parties]
+    radii = [source.radius.bounds[1] if source.radius else own for source in scenario.sources]
     standing = cache(partial(_standing_room, floor))
     start_areas, rows = [], []
-    for party, radius in zip(scenario.parties, radii, strict=True):
-        clear, narrow = standing(radius, party.body_width == 0)
-        start_areas.append(party.usable_area & clear)
-        rows.append(party.usable_area & narrow)
-    for party, area, radius in zip(scenario.parties, start_areas, radii, strict=True):
-        if party.positions is not None:
-            _require_clear(party.positions, floor)
+    for source, radius in zip(scenario.sources, radii, strict=True):
+        clear, narrow = standing(radius, source.body_width == 0)
+        start_areas.append(source.usable_area & clear)
+        rows.append(source.usable_area & narrow)
+    for source, area, radius in zip(scenario.sources, start_areas, radii, strict=True):
+        if source.positions is not None:
+            _require_clear(source.positions, floor)
         elif area.area < 1e-3:
             raise InputError(
-                f'Nobody with a radius of {radius:g} m fits where "{party.name}" starts, clear of '
+                f'Nobody with a radius of {radius:g} m fits where "{source.name}" starts, clear of '
                 "the walls. Enlarge that area, or lower the radius."
             )
     # Far enough for the walls that push a person, and for those between the ends of a pair.
@@ -76,7 +77,7 @@ def prepare(
         gates=gates,
         barriers=index_barriers(scenario, gates, reach=reach),
         router=router,
-        guide=build_guide(scenario, mesh, router, parameters),
+        route_table=build_route_table(scenario, mesh, router, parameters),
         locator=Locator(mesh),
         radii=radii,
         start_areas=start_areas,
@@ -86,7 +87,7 @@ def prepare(
 
 def new_people(layout: Layout, population: Population, random: np.random.Generator) -> np.ndarray:
     """A record for everyone. Those who arrive later have no place yet."""
-    p, people = layout.parameters, np.zeros(len(population.party), PERSON)
+    p, people = layout.parameters, np.zeros(len(population.source), PERSON)
     people["id"], people["destination"] = np.arange(1, len(people) + 1), population.destination
     people["radius"], people["speed"] = population.radius, population.speed
     people["per_mass"] = 1 / (p.mass + p.mass_spread * random.uniform(-1, 1, len(people)))
@@ -95,14 +96,14 @@ def new_people(layout: Layout, population: Population, random: np.random.Generat
 
     positions, is_placed = np.zeros((len(people), 2)), np.zeros(len(people), bool)
     sharing: dict[Area, list[int]] = {}
-    for index, party in enumerate(layout.scenario.parties):
-        if party.positions is not None:
-            members = population.party == index
-            positions[members], is_placed[members] = party.positions, True
-        elif not party.is_inflow:
-            sharing.setdefault(party.usable_area, []).append(index)
+    for index, source in enumerate(layout.scenario.sources):
+        if source.positions is not None:
+            members = population.source == index
+            positions[members], is_placed[members] = source.positions, True
+        elif not source.is_inflow:
+            sharing.setdefault(source.usable_area, []).append(index)
     for area in sorted(sharing, key=lambda area: area.area):
-        members = np.isin(population.party, sharing[area])
+        members = np.isin(population.source, sharing[area])
         widest = max(sharing[area], key=layout.radii.__getitem__)
         points = scatter(
             layout.start_areas[widest],

@@ -6,8 +6,9 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from geometry.nearness import pieces
-from geometry.shapes import Area, Floats, polygons
+from geometry.shapes.nearness import pieces
+from geometry.shapes.operations import Area, polygons
+from geometry.support.arrays import Floats
 
 _MOST_RANDOM_COVER = 0.45
 """Random placing jams when discs cover about 0.55 of the area."""

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from geometry.errors import InputError
-from geometry.plan import FloorPlan
-from geometry.readers.exits import ExitChoice
+from geometry.building.plan import FloorPlan
+from geometry.readers.assembly.exits import ExitChoice
+from geometry.readers.drawings.text import require_small
 from geometry.readers.isolation import read_in_child
 from geometry.readers.request import Request
-from geometry.readers.text import require_small
+from geometry.support.errors import InputError
 
 __all__ = ["read_plan"]
 

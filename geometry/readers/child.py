@@ -7,9 +7,9 @@ import resource
 import sys
 from pathlib import Path
 
-from geometry.errors import InputError
-from geometry.plan import FloorPlan
+from geometry.building.plan import FloorPlan
 from geometry.readers.interpret import interpret
+from geometry.support.errors import InputError
 
 
 def _answer(scratch: Path) -> None:

@@ -5,24 +5,24 @@ from pathlib import Path
 
 import shapely
 
-from geometry.gaps import NARROWEST_PASSAGE
-from geometry.plan import FloorPlan
-from geometry.readers.drawing import Drawing
-from geometry.readers.dxf import read_dxf
-from geometry.readers.exits import choose_exits
-from geometry.readers.floor import assemble_floor
-from geometry.readers.geo_script import copy_script
-from geometry.readers.geojson import read_geojson
-from geometry.readers.gmsh_file import read_with_gmsh
-from geometry.readers.inner_doors import with_named_doors
-from geometry.readers.layers import drawing_from_layers
-from geometry.readers.msh import read_msh
+from geometry.building.plan import FloorPlan
+from geometry.readers.assembly.exits import choose_exits
+from geometry.readers.assembly.floor import assemble_floor
+from geometry.readers.assembly.inner_doors import with_named_doors
+from geometry.readers.assembly.layers import drawing_from_layers
+from geometry.readers.drawings.drawing import Drawing
+from geometry.readers.drawings.roles import with_roles
+from geometry.readers.drawings.units import in_metres, require_plausible_size
+from geometry.readers.formats.dxf import read_dxf
+from geometry.readers.formats.geo_script import copy_script
+from geometry.readers.formats.geojson import read_geojson
+from geometry.readers.formats.gmsh_file import read_with_gmsh
+from geometry.readers.formats.msh import read_msh
+from geometry.readers.formats.wkt import read_wkt
 from geometry.readers.request import Request
-from geometry.readers.roles import with_roles
-from geometry.readers.units import in_metres, require_plausible_size
-from geometry.readers.wkt import read_wkt
-from geometry.shapes import polygons, whereabouts
-from geometry.wording import printable
+from geometry.shapes.gaps import NARROWEST_PASSAGE
+from geometry.shapes.operations import polygons, whereabouts
+from geometry.support.wording import printable
 
 
 def interpret(request: Request, scratch: Path) -> FloorPlan:

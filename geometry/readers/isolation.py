@@ -10,11 +10,11 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from geometry import limits
-from geometry.child_process import run_module
-from geometry.errors import InputError
-from geometry.plan import FloorPlan
+from geometry.building.plan import FloorPlan
 from geometry.readers.request import Request
+from geometry.support import limits
+from geometry.support.child_process import run_module
+from geometry.support.errors import InputError
 
 _BUSIEST = 8
 """How many times its processor time the child may take by the clock."""

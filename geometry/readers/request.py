@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from geometry.errors import InputError, UnknownConstantError
-from geometry.readers.drawing import Role
-from geometry.readers.exits import ExitChoice
-from geometry.readers.roles import chosen_roles
-from geometry.readers.units import metres_per_unit
+from geometry.readers.assembly.exits import ExitChoice
+from geometry.readers.drawings.drawing import Role
+from geometry.readers.drawings.roles import chosen_roles
+from geometry.readers.drawings.units import metres_per_unit
+from geometry.support.errors import InputError, UnknownConstantError
 
 _SUFFIXES = (".geo", ".msh", ".dxf", ".wkt", ".geojson", ".json")
 

@@ -10,9 +10,9 @@ import math
 
 import numpy as np
 
-from geometry.compiled import inlined, kernel
+from geometry.jit.compiled import inlined, kernel
 from geometry.routes.network import NO_OPENING, Network
-from geometry.shapes import Floats, Indices
+from geometry.support.arrays import Floats, Indices
 
 _GAIN_SHARE, _GAIN_SECONDS = 0.1, 2.0
 """A place changes its opening only to gain this share of its time, plus these seconds."""

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse
 
 from geometry.routes.network import Network
-from geometry.shapes import Floats
+from geometry.support.arrays import Floats
 
 _BLUR = 0.4
 """In metres: single people are spread this far, so that routes avoid crowds and not persons."""

@@ -13,10 +13,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from geometry.compiled import helper, inlined, kernel, typed_once
-from geometry.fast_math import dot
+from geometry.jit.compiled import helper, inlined, kernel, typed_once
+from geometry.jit.fast_math import dot
 from geometry.routes.network import NO_OPENING, may_step
-from geometry.shapes import Floats, Indices
+from geometry.support.arrays import Floats, Indices
 
 NO_WAY = 1e6
 """The distance, in metres, of floor from which the allowed exits cannot be reached."""
@@ -98,9 +98,9 @@ class Marcher:
         self._corners = first, np.argsort(corners, kind="stable").astype(np.uint32)
 
     def routes(
-        self, toll: Floats, catchment: Indices, crowding: Floats, body_width: float = 0.0
+        self, route_cost: Floats, catchment: Indices, crowding: Floats, body_width: float = 0.0
     ) -> Routes:
-        """The routes of the owned nodes, under `geometry.routes.dispatch.Orders`."""
+        """The routes of the owned nodes, under `geometry.routes.dispatch.RouteConstraints`."""
         ground, peers, spread = self.ground, self._peers, typed_once(_spread)
         if len(crowding) > 1:
             factor = crowding[ground.triangles].mean(axis=1)
@@ -109,9 +109,9 @@ class Marcher:
             ground = ground._replace(
                 doors=np.where(ground.gaps < body_width, _BARRED, ground.doors)
             )
-        front = self._at_exits(toll)
-        toll = np.append(toll, [math.inf, 0.0])  # for `_BARRED` and `NO_OPENING`
-        fixed = ground, self._corners, toll, np.full(len(front.ways), catchment)
+        front = self._at_exits(route_cost)
+        route_cost = np.append(route_cost, [math.inf, 0.0])  # for `_BARRED` and `NO_OPENING`
+        fixed = ground, self._corners, route_cost, np.full(len(front.ways), catchment)
         lowest = float(front.ways[: ground.owned, _DISTANCE].min(initial=math.inf))
         while (lowest := peers.agree(lowest) if peers else lowest) < math.inf:
             lowest = spread(*fixed, front, lowest, peers is None)
@@ -124,17 +124,19 @@ class Marcher:
             opening=ways[:, _OPENING].astype(np.int64),
         )
 
-    def _at_exits(self, toll: Floats) -> _Front:
+    def _at_exits(self, route_cost: Floats) -> _Front:
         points, exit_edges = self.ground.points, self.ground.exit_edges
         count = len(points)
         ways = self._peers.ways if self._peers else np.empty((count, WAY_COLUMNS))
         ways[:], heading = (math.inf, 0, 0), np.zeros(count, complex)
-        for exit in sorted(set(exit_edges[:, 2].tolist()), key=lambda exit: (-toll[exit], exit)):
+        for exit in sorted(
+            set(exit_edges[:, 2].tolist()), key=lambda exit: (-route_cost[exit], exit)
+        ):
             edges = exit_edges[exit_edges[:, 2] == exit, :2]
             outwards = -1j * (points[edges[:, 1]] - points[edges[:, 0]])
-            heading[edges[ways[edges, _DISTANCE] > toll[exit]]] = 0
+            heading[edges[ways[edges, _DISTANCE] > route_cost[exit]]] = 0
             np.add.at(heading, edges, outwards[:, None])
-            ways[edges] = toll[exit], exit, exit
+            ways[edges] = route_cost[exit], exit, exit
         is_member = (ways[:, _DISTANCE] < math.inf) & (np.arange(count) < self.ground.owned)
         members, offered = np.zeros((2, count), np.uint32)
         members[: is_member.sum()] = np.flatnonzero(is_member)
@@ -146,7 +148,7 @@ class Marcher:
 def _spread(
     ground: Ground,
     corners: tuple[Indices, Indices],
-    toll: Floats,
+    route_cost: Floats,
     catchment: Indices,
     front: _Front,
     lowest: float,
@@ -165,7 +167,9 @@ def _spread(
                 continue
             front.is_member[a] = False
             for corner in corners[1][corners[0][a] : corners[0][a + 1]]:
-                offered = _offer(ground, corner // 3, corner % 3, toll, catchment, front, offered)
+                offered = _offer(
+                    ground, corner // 3, corner % 3, route_cost, catchment, front, offered
+                )
         front.used[0] = waiting
         for c in front.offered[:offered]:
             for column in range(WAY_COLUMNS):
@@ -183,7 +187,7 @@ def _offer(
     ground: Ground,
     cell: int,
     at_a: int,
-    toll: Floats,
+    route_cost: Floats,
     catchment: Indices,
     front: _Front,
     offered: int,
@@ -205,12 +209,12 @@ def _offer(
         # A blend of two routes would lead to neither exit.
         if (
             ways[a, _EXIT] == ways[b, _EXIT]
-            and toll[door] + toll[doors[cell, at_a]] == 0
+            and route_cost[door] + route_cost[doors[cell, at_a]] == 0
             and may_step(catchment[c], catchment[b], doors[cell, at_a])
         ):
             share = _best_crossing(edge, points[c] - points[a], rise / slowness[cell])
         step = points[a] - points[c] + share * edge
-        offer = ways[a, _DISTANCE] + (share * rise if share else 0.0) + toll[door]
+        offer = ways[a, _DISTANCE] + (share * rise if share else 0.0) + route_cost[door]
         offer += slowness[cell] * math.sqrt(dot(step, step))
         opening, held = ways[a, _OPENING] if door == NO_OPENING else door, front.heading[c]
         best = offers[c, _DISTANCE], held.real, held.imag, offers[c, _OPENING]

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geometry.compiled import inlined, kernel
-from geometry.shapes import Floats, Indices
+from geometry.jit.compiled import inlined, kernel
+from geometry.support.arrays import Floats, Indices
 
 NO_OPENING = -1
 

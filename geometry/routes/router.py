@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from geometry.anchoring import anchored
-from geometry.mesh import FloorMesh
-from geometry.plan import FloorPlan
+from geometry.building.plan import FloorPlan
+from geometry.meshing.anchoring import anchored
+from geometry.meshing.mesh import FloorMesh
 from geometry.routes.marching import Ground, Marcher, Routes
 from geometry.routes.network import (
     NO_OPENING,
@@ -17,7 +17,8 @@ from geometry.routes.network import (
     narrowest_crossed,
     network_of,
 )
-from geometry.shapes import Floats, Indices, segments
+from geometry.shapes.operations import segments
+from geometry.support.arrays import Floats, Indices
 
 WALL_CLEARANCE = 0.3
 """In metres. Closer to a wall, the way counts as longer, which keeps routes off corners."""
@@ -82,18 +83,18 @@ class Router:
 
     def routes(
         self,
-        toll: Floats | None = None,
+        route_cost: Floats | None = None,
         catchment: Indices | None = None,
         crowding: Floats | None = None,
         body_width: float = 0.0,
     ) -> Routes:
-        """The routes under `geometry.routes.dispatch.Orders`; by default to the nearest exit."""
-        toll = np.zeros(self._openings) if toll is None else toll
+        """The routes under `dispatch.RouteConstraints`; by default to the nearest exit."""
+        route_cost = np.zeros(self._openings) if route_cost is None else route_cost
         catchment = np.array([NO_OPENING]) if catchment is None else catchment
         crowding = np.ones(1) if crowding is None else crowding
-        if len(crowding) > 1 or toll.any() or body_width:
-            return self._marcher.routes(toll, catchment, crowding, body_width)
-        self._nearest = self._nearest or self._marcher.routes(toll, catchment, crowding)
+        if len(crowding) > 1 or route_cost.any() or body_width:
+            return self._marcher.routes(route_cost, catchment, crowding, body_width)
+        self._nearest = self._nearest or self._marcher.routes(route_cost, catchment, crowding)
         return self._nearest
 
     def _fitted(self, lines: Sequence[shapely.LineString], plan: FloorPlan) -> Floats:

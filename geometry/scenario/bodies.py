@@ -6,18 +6,18 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from geometry.errors import InputError
-from geometry.gaps import NARROWEST_PASSAGE
-from geometry.plan import EXIT_OFFSET
-from geometry.scenario.party import Party
+from geometry.building.plan import EXIT_OFFSET
+from geometry.scenario.source import Source
 from geometry.scenario.whole import Scenario
-from geometry.shapes import Area, polygons, whereabouts
+from geometry.shapes.gaps import NARROWEST_PASSAGE
+from geometry.shapes.operations import Area, polygons, whereabouts
+from geometry.support.errors import InputError
 
 _HAIR = 1e-5
 
 
 def fit_bodies(scenario: Scenario, *, radius: float | None = None) -> Scenario:
-    """The scenario, with each party barred from the gaps that its widest body does not fit.
+    """The scenario, with each source barred from the gaps that its widest body does not fit.
 
     People with no stated radius turn sideways, and pass every gap that the plan has kept.
 
@@ -28,47 +28,47 @@ def fit_bodies(scenario: Scenario, *, radius: float | None = None) -> Scenario:
     Raises:
         InputError: if someone has no way out that is wide enough.
     """
-    widths = [2 * (p.radius.bounds[1] if p.radius else radius or 0.0) for p in scenario.parties]
+    widths = [2 * (p.radius.bounds[1] if p.radius else radius or 0.0) for p in scenario.sources]
     if max(widths) <= NARROWEST_PASSAGE:
         return scenario
-    from geometry.chords import Walls
+    from geometry.shapes.chords import Walls
 
     plan = scenario.plan
     walls = Walls(plan.walkable, plan.walls)
     gaps = shapely.linestrings(walls.shortest_chords(unused_width=0, longest=max(widths) - _HAIR))
     gaps = gaps[~shapely.dwithin(plan.walkable.boundary, shapely.centroid(gaps), 0.002)]
-    parties, notices = [], []
-    for party, width in zip(scenario.parties, widths, strict=True):
-        exits = [out.line for out in scenario.outlets if out.exits[0] in party.exits]
+    sources, notices = [], []
+    for source, width in zip(scenario.sources, widths, strict=True):
+        exits = [out.line for out in scenario.outlets if out.exits[0] in source.exits]
         barred = sorted(
             (line for line in (*gaps, *exits) if line.length < width - _HAIR), key=shapely.length
         )
         if barred:
-            room = _room(party, width, barred, exits, plan.walkable)
-            # Parties that are barred from the same gaps get the same width, and so share routes.
-            party = replace(party, body_width=barred[-1].length + _HAIR / 2, room=room)
+            room = _room(source, width, barred, exits, plan.walkable)
+            # Sources that are barred from the same gaps get the same width, and so share routes.
+            source = replace(source, body_width=barred[-1].length + _HAIR / 2, room=room)
             gap = _gap(barred[-1])
             avoided = gap if len(barred) == 1 else f"{len(barred)} gaps, the widest being {gap}"
             notices.append(
-                f'The people of "{party.name}" are up to {width:.2f} m wide, '
+                f'The people of "{source.name}" are up to {width:.2f} m wide, '
                 f"so they avoid {avoided}."
             )
-        parties.append(party)
-    return scenario.with_parties(parties, narrow_gaps=tuple(gaps), notices=tuple(notices))
+        sources.append(source)
+    return scenario.with_sources(sources, narrow_gaps=tuple(gaps), notices=tuple(notices))
 
 
 def _room(
-    party: Party,
+    source: Source,
     width: float,
     barred: list[shapely.LineString],
     exits: list[shapely.LineString],
     floor: Area,
 ) -> Area:
-    """The party's area, without the pockets in which no such body could stand."""
-    if party.positions is not None:
-        standing = shapely.MultiPoint(party.positions)
-    elif (standing := party.area & floor.buffer(-width / 2)).is_empty:
-        standing = party.area
+    """The source's area, without the pockets in which no such body could stand."""
+    if source.positions is not None:
+        standing = shapely.MultiPoint(source.positions)
+    elif (standing := source.area & floor.buffer(-width / 2)).is_empty:
+        standing = source.area
 
     def trapped(count: int) -> shapely.Geometry:
         return standing & _cut_off(floor, barred[:count], exits)
@@ -76,11 +76,11 @@ def _room(
     if not trapped(len(barred)).is_empty:
         count = bisect.bisect(range(len(barred)), False, key=lambda n: not trapped(n).is_empty)
         raise InputError(
-            f'The people of "{party.name}" are up to {width:.2f} m wide, and from '
+            f'The people of "{source.name}" are up to {width:.2f} m wide, and from '
             f"{whereabouts(trapped(count))} their best way out leads through "
             f"{_gap(barred[count - 1])}. Widen it, start them elsewhere, or lower their radius."
         )
-    return shapely.MultiPolygon(polygons(party.area - _cut_off(floor, barred, exits)))
+    return shapely.MultiPolygon(polygons(source.area - _cut_off(floor, barred, exits)))
 
 
 def _cut_off(

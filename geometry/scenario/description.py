@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from geometry.scenario.party import Party
+from geometry.scenario.source import Source
 from geometry.scenario.whole import Scenario
-from geometry.shapes import extent
+from geometry.shapes.operations import extent
 
 
 def describe_scenario(scenario: Scenario) -> dict[str, Any]:
@@ -16,7 +16,7 @@ def describe_scenario(scenario: Scenario) -> dict[str, Any]:
     return {
         "floor": _shape(scenario.plan.floor),
         "openings": [[opening.name, _shape(opening.line)] for opening in scenario.openings],
-        "groups": [_party(party, scenario) for party in scenario.parties],
+        "groups": [_source(source, scenario) for source in scenario.sources],
         "closures": [closure.model_dump() for closure in scenario.closures],
         "slow_areas": [
             {"area": _shape(slow.area), "speed_factor": slow.speed_factor}
@@ -36,21 +36,21 @@ def _flow_rates(scenario: Scenario) -> dict[str, Any]:
     return {"flow_rates": named} if named else {}
 
 
-def _party(party: Party, scenario: Scenario) -> dict[str, Any]:
+def _source(source: Source, scenario: Scenario) -> dict[str, Any]:
     exits = scenario.plan.exits
-    digest = hashlib.sha256(np.ascontiguousarray(party.positions, float)).hexdigest()
+    digest = hashlib.sha256(np.ascontiguousarray(source.positions, float)).hexdigest()
     return {
-        "name": party.name,
-        "people": round(party.people, 6),
-        "is_inflow": party.is_inflow,
-        "area": _shape(party.area),
-        "positions_sha256": None if party.positions is None else digest,
+        "name": source.name,
+        "people": round(source.people, 6),
+        "is_inflow": source.is_inflow,
+        "area": _shape(source.area),
+        "positions_sha256": None if source.positions is None else digest,
         **{
-            key: str(trait) if (trait := getattr(party, key)) else None
+            key: str(trait) if (trait := getattr(source, key)) else None
             for key in ("start", "speed", "radius")
         },
-        "exits": [exits[index].name for index in party.exits]
-        if len(party.exits) < len(exits)
+        "exits": [exits[index].name for index in source.exits]
+        if len(source.exits) < len(exits)
         else None,
     }
 

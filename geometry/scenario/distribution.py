@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, model_validator
 
 from geometry.scenario.record import Lowered, Number, Positive, Record
-from geometry.shapes import Floats
+from geometry.support.arrays import Floats
 
 _WIDEST = 3.0
 """In standard deviations. With no `low` or `high`, a bell is cut here."""

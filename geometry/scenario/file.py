@@ -11,18 +11,18 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import BeforeValidator, Field, StrictInt
 from shapely import get_coordinates
 
-from geometry.command import name_or_segment
-from geometry.doors import Door
-from geometry.errors import InputError, UnknownConstantError
-from geometry.plan import FloorPlan
+from geometry.building.doors import Door
+from geometry.building.plan import FloorPlan
 from geometry.readers import read_plan
-from geometry.readers.text import read_text
+from geometry.readers.drawings.text import read_text
 from geometry.scenario.parts import Closure, Group, Inflow, SlowArea
 from geometry.scenario.places import AreaChoice, LineChoice, Points, as_line, line_on
 from geometry.scenario.positions import read_positions
 from geometry.scenario.record import Listed, Lowered, Number, Positive, Record, at_key
 from geometry.scenario.whole import Box, Scenario
-from geometry.wording import printable
+from geometry.support.command import name_or_segment
+from geometry.support.errors import InputError, UnknownConstantError
+from geometry.support.wording import printable
 
 FORMAT_VERSION = 1
 _MOST_BYTES = 10_000_000

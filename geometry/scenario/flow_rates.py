@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from geometry.errors import InputError
-from geometry.plan import FloorPlan
+from geometry.building.plan import FloorPlan
 from geometry.scenario.record import at_key
 from geometry.scenario.timetable import opening_named
+from geometry.support.errors import InputError
 
 _LEAST, _MOST = 0.01, 1000.0
 _LONGEST_PASSAGE = 2.0

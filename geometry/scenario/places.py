@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 from pydantic import BeforeValidator
 
-from geometry.errors import InputError
-from geometry.plan import FloorPlan
-from geometry.shapes import Area, extent, polygons
-from geometry.wording import quoted
+from geometry.building.plan import FloorPlan
+from geometry.shapes.operations import Area, extent, polygons
+from geometry.support.errors import InputError
+from geometry.support.wording import quoted
 
 
 def _numbers(value: Any) -> np.ndarray:

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from geometry.errors import InputError
-from geometry.limits import MOST_PEOPLE
-from geometry.readers.text import read_text
-from geometry.readers.units import metres_per_unit
-from geometry.wording import printable, quoted
+from geometry.readers.drawings.text import read_text
+from geometry.readers.drawings.units import metres_per_unit
+from geometry.support.errors import InputError
+from geometry.support.limits import MOST_PEOPLE
+from geometry.support.wording import printable, quoted
 
 _MOST_BYTES = 100 * MOST_PEOPLE
 _SEPARATORS = "\t;|, "

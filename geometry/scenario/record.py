@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from geometry.errors import InputError, UnknownConstantError
+from geometry.support.errors import InputError, UnknownConstantError
 
 
 def _no_truth_value(value: Any) -> Any:

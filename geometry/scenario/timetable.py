@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from geometry.doors import listed_doors
-from geometry.errors import InputError
-from geometry.plan import FloorPlan
+from geometry.building.doors import listed_doors
+from geometry.building.plan import FloorPlan
 from geometry.scenario.parts import Closure
 from geometry.scenario.record import at_key
-from geometry.shapes import whereabouts
-from geometry.wording import quoted
+from geometry.shapes.operations import whereabouts
+from geometry.support.errors import InputError
+from geometry.support.wording import quoted
 
 
 class Timetable(NamedTuple):

@@ -9,19 +9,20 @@ import numpy as np
 import scipy
 import shapely
 
-from geometry.doors import Door
-from geometry.errors import InputError, require_positive
-from geometry.limits import MOST_PEOPLE
-from geometry.outlets import Outlet, join_exits
-from geometry.plan import Exit, FloorPlan
+from geometry.building.doors import Door
+from geometry.building.outlets import Outlet, join_exits
+from geometry.building.plan import Exit, FloorPlan
 from geometry.scenario.flow_rates import check_flow_rates, passage
 from geometry.scenario.parts import Closure, Group, Inflow, SlowArea
-from geometry.scenario.party import DEFAULT_DENSITY, Destination, Party, place_group, place_inflow
 from geometry.scenario.places import area_on, as_area, as_line, line_on
 from geometry.scenario.record import at_key
+from geometry.scenario.source import DEFAULT_DENSITY, Destination, Source, place_group, place_inflow
 from geometry.scenario.timetable import plan_timetable
-from geometry.shapes import Area, Floats, into_walls, polygons, whereabouts
-from geometry.wording import place
+from geometry.shapes.operations import Area, into_walls, polygons, whereabouts
+from geometry.support.arrays import Floats
+from geometry.support.errors import InputError, require_positive
+from geometry.support.limits import MOST_PEOPLE
+from geometry.support.wording import place
 
 type Box = tuple[float, float, float, float]
 
@@ -47,9 +48,9 @@ class Scenario:
         flow_rates: persons/s, by the name of an exit or door, in place of its usual capacity.
 
     Attributes:
-        parties: the groups, and then the inflows, placed on the plan.
+        sources: the groups, and then the inflows, placed on the plan.
         timetable: the closures, by the index of their opening.
-        narrow_gaps: those that are too narrow for some party; see `bodies.fit_bodies`.
+        narrow_gaps: those that are too narrow for some source; see `bodies.fit_bodies`.
         notices: what was assumed, for the user to check.
     """
 
@@ -94,7 +95,7 @@ class Scenario:
             with at_key("The start area" if start is not None else ""):
                 area = None if start is None else area_on(plan, as_area(start))
             self.groups = (Group(area=area, people=people, density=density),)
-        self.parties = self._placed(is_plain)
+        self.sources = self._placed(is_plain)
         if self.people > MOST_PEOPLE:
             raise InputError(f"{self.people:,.0f} people are over the limit of {MOST_PEOPLE:,}.")
         self.notices = (
@@ -107,9 +108,14 @@ class Scenario:
         )
 
     @property
+    def parties(self) -> tuple[Source, ...]:
+        """An older name of `sources`."""
+        return self.sources
+
+    @property
     def people(self) -> float:
         """Everyone, those who arrive later included."""
-        return sum(party.people for party in self.parties)
+        return sum(source.people for source in self.sources)
 
     @property
     def has_default_size(self) -> bool:
@@ -119,7 +125,7 @@ class Scenario:
     @property
     def start_area(self) -> Area:
         """Where people stand at the start."""
-        return shapely.union_all([party.area for party in self.parties if not party.is_inflow])
+        return shapely.union_all([source.area for source in self.sources if not source.is_inflow])
 
     @property
     def openings(self) -> tuple[Exit | Door, ...]:
@@ -132,7 +138,7 @@ class Scenario:
         kinds = [
             (
                 [span[1:] for span in self.timetable.spans if span[0] == exit],
-                [exit in party.exits for party in self.parties],
+                [exit in source.exits for source in self.sources],
                 exit if exit in self.flow_rates_by_index else None,
             )
             for exit in range(len(self.plan.exits))
@@ -146,18 +152,18 @@ class Scenario:
     @property
     def last_event(self) -> float:
         """The time after which nobody starts or arrives, and no opening changes."""
-        starts = [party.start.bounds[1] for party in self.parties if party.start]
+        starts = [source.start.bounds[1] for source in self.sources if source.start]
         return max([self.timetable.last_change, *starts])
 
     @property
     def destinations(self) -> list[tuple[int, ...]]:
-        """The different sets of exits that the parties use."""
-        return list(dict.fromkeys(party.exits for party in self.parties))
+        """The different sets of exits that the sources use."""
+        return list(dict.fromkeys(source.exits for source in self.sources))
 
     @property
     def route_targets(self) -> list[Destination]:
-        """The different destinations of the parties, each of which has its own routes."""
-        return list(dict.fromkeys(party.destination for party in self.parties))
+        """The different destinations of the sources, each of which has its own routes."""
+        return list(dict.fromkeys(source.destination for source in self.sources))
 
     @property
     def has_changing_routes(self) -> bool:
@@ -201,20 +207,20 @@ class Scenario:
         return Scenario(**values | self._resized(**crowd) | changes)
 
     def with_whole_people(self) -> "Scenario":
-        """The same scenario, with each party rounded so that the total stays nearest."""
-        totals = np.cumsum([0, *(party.people for party in self.parties)]).round()
-        return self.with_parties(list(map(Party.of_size, self.parties, np.diff(totals).tolist())))
+        """The same scenario, with each source rounded so that the total stays nearest."""
+        totals = np.cumsum([0, *(source.people for source in self.sources)]).round()
+        return self.with_sources(list(map(Source.of_size, self.sources, np.diff(totals).tolist())))
 
-    def with_parties(
+    def with_sources(
         self,
-        parties: Sequence[Party],
+        sources: Sequence[Source],
         *,
         narrow_gaps: tuple[shapely.LineString, ...] = (),
         notices: tuple[str, ...] = (),
     ) -> "Scenario":
-        """The same scenario, with its parties adjusted for a run, and more gaps and notices."""
+        """The same scenario, with its sources adjusted for a run, and more gaps and notices."""
         adjusted = copy.copy(self)
-        adjusted.parties = tuple(parties)
+        adjusted.sources = tuple(sources)
         adjusted.narrow_gaps += narrow_gaps
         adjusted.notices += notices
         return adjusted
@@ -225,25 +231,27 @@ class Scenario:
             "An earlier crowdfem began this run. It capped the flow at doors only, and let any "
             "body through any gap. For a safe answer, run it anew with --overwrite."
         )
-        earlier = self.with_parties(self.parties, notices=(notice,))
+        earlier = self.with_sources(self.sources, notices=(notice,))
         earlier.is_of_first_release = True
         return earlier
 
     @property
     def densest(self) -> tuple[float, float, str]:
         """The highest density of spread groups, the people of those groups, and the place."""
-        spread = [p for p in self.parties if p.positions is None and not p.is_inflow]
-        outlines = shapely.get_parts(shapely.union_all([party.area.boundary for party in spread]))
+        spread = [p for p in self.sources if p.positions is None and not p.is_inflow]
+        outlines = shapely.get_parts(shapely.union_all([source.area.boundary for source in spread]))
         found = [(0.0, 0.0, "")]
         for piece in (p for p in polygons(shapely.polygonize(outlines)) if p.area > 1e-3):
-            here = [party for party in spread if party.area.contains(piece.representative_point())]
-            density = sum(party.people / party.area.area for party in here)
-            found.append((density, sum(party.people for party in here), whereabouts(piece)))
+            here = [
+                source for source in spread if source.area.contains(piece.representative_point())
+            ]
+            density = sum(source.people / source.area.area for source in here)
+            found.append((density, sum(source.people for source in here), whereabouts(piece)))
         return max(found)
 
     def require_fit(self, max_density: float) -> None:
         """Refuse groups that are spread, alone or together, over `max_density` persons/m²."""
-        _require_apart([p.positions for p in self.parties if p.positions is not None], max_density)
+        _require_apart([p.positions for p in self.sources if p.positions is not None], max_density)
         density, people, where = self.densest
         if density > max_density * (1 + 1e-9):
             raise InputError(
@@ -252,16 +260,16 @@ class Scenario:
                 f"{int(people * max_density / density + 1e-6)} people, or a larger start area."
             )
 
-    def _placed(self, is_plain: bool) -> tuple[Party, ...]:
-        parties = []
+    def _placed(self, is_plain: bool) -> tuple[Source, ...]:
+        sources = []
         for index, group in enumerate(self.groups):
             with at_key(*(() if is_plain else ("groups", index))):
                 name = "" if is_plain else f"group {index + 1}"
-                parties.append(place_group(group, self.plan, name=name))
+                sources.append(place_group(group, self.plan, name=name))
         for index, inflow in enumerate(self.inflows):
             with at_key("inflows", index):
-                parties.append(place_inflow(inflow, self.plan, name=f"inflow {index + 1}"))
-        return tuple(parties)
+                sources.append(place_inflow(inflow, self.plan, name=f"inflow {index + 1}"))
+        return tuple(sources)
 
     def _resized(self, people: float | None, density: float | None, start: Any) -> dict[str, Any]:
         require_positive("The number of people", people)
@@ -277,9 +285,9 @@ class Scenario:
                 "The scenario has several groups or an inflow, so only its number of people can be "
                 "changed from outside. Set densities and areas in its groups."
             )
-        if people < len(self.parties):
-            raise InputError(f"The scenario's {len(self.parties)} groups need a person each.")
-        shares = np.array([party.people for party in self.parties]) * people / self.people
+        if people < len(self.sources):
+            raise InputError(f"The scenario's {len(self.sources)} groups need a person each.")
+        shares = np.array([source.people for source in self.sources]) * people / self.people
         spare = np.maximum(shares - 1, 0)  # a small group keeps one person, at the others' cost
         sizes = iter((1 + spare * (people - len(shares)) / (spare.sum() or 1)).tolist())
         return {

@@ -7,21 +7,21 @@ from mpi4py import MPI
 
 import numpy as np
 
-from geometry.compiled import typed_once
-from geometry.heap import return_freed_memory
-from geometry.kernel_memory import aligned_zeros
-from geometry.shapes import Floats
-from solvers.continuum import phases
-from solvers.continuum.activity import new_activity, reset
-from solvers.continuum.coefficients import coefficients_of
-from solvers.continuum.cuts import Cuts, split_at_cuts
-from solvers.continuum.domain import Domain
-from solvers.continuum.halo import Halo
-from solvers.continuum.layout import DENSITY, EMPTY, MOMENTUM, Nodes, Work
-from solvers.continuum.operators import assemble_operators, nodes_of
-from solvers.continuum.parameters import ContinuumParameters
-from solvers.continuum.phases import Floor, Fluid
-from solvers.continuum.viscosity import ImplicitViscosity, with_no_slip_walls
+from geometry.jit.compiled import typed_once
+from geometry.jit.kernel_memory import aligned_zeros
+from geometry.support.arrays import Floats
+from geometry.support.heap import return_freed_memory
+from solvers.continuum.fem.cuts import Cuts, split_at_cuts
+from solvers.continuum.fem.domain import Domain
+from solvers.continuum.fem.halo import Halo
+from solvers.continuum.fem.operators import assemble_operators, nodes_of
+from solvers.continuum.fem.viscosity import ImplicitViscosity, with_no_slip_walls
+from solvers.continuum.kernels import phases
+from solvers.continuum.kernels.activity import new_activity, reset
+from solvers.continuum.kernels.arrays import DENSITY, EMPTY, MOMENTUM, Nodes, Work
+from solvers.continuum.kernels.phases import ClassArrays, Floor
+from solvers.continuum.physics.coefficients import coefficients_of
+from solvers.continuum.physics.parameters import ContinuumParameters
 
 _IMPLICIT_FROM = 10.0
 """Viscosity turns implicit once it would shorten the step this many times, the cost of a solve."""
@@ -34,13 +34,13 @@ class Scheme:
         domain: the distributed mesh.
         parameters: the model.
         cuts: where people are counted or held back.
-        bulks: for each fluid, how much one of its people adds to the total density.
+        body_areas: for each class, how much one of its people adds to the total density.
         has_standing: whether people who stand still add to it too.
 
     Attributes:
-        capacity: the most persons/s of each fluid over each cut.
+        capacity: the most persons/s of each class over each cut.
         standing: their part of the total density, at the owned nodes.
-        lone_rate: a bound, in 1/s, on how fast the state of empty floor changes.
+        vacuum_rate: a bound, in 1/s, on how fast the state of empty floor changes.
     """
 
     def __init__(
@@ -49,7 +49,7 @@ class Scheme:
         parameters: ContinuumParameters,
         cuts: Cuts,
         *,
-        bulks: Sequence[float] = (1.0,),
+        body_areas: Sequence[float] = (1.0,),
         has_standing: bool = False,
     ) -> None:
         operators = assemble_operators(domain, exit_count=len(cuts.exit_gates))
@@ -59,8 +59,8 @@ class Scheme:
         self.comm, self.model = domain.comm, coefficients_of(parameters)
         self.nodes = nodes_of(operators)
         self.halo = Halo(self.comm, operators.halo) if self.comm.size > 1 else None
-        self.capacity, self.counted = np.full((len(bulks), cuts.total), np.inf), cuts.counted
-        self.standing, self.lone_rate = np.zeros(len(operators.area)), parameters.lone_rate
+        self.capacity, self.counted = np.full((len(body_areas), cuts.total), np.inf), cuts.counted
+        self.standing, self.vacuum_rate = np.zeros(len(operators.area)), parameters.vacuum_rate
 
         self._implicit: ImplicitViscosity | None = None
         viscous_rate = self.largest(parameters.viscosity * self.nodes.stiffness.max(initial=0))
@@ -78,17 +78,18 @@ class Scheme:
             boundary=operators.boundary,
             cuts=cut_edges,
             activity=new_activity(operators.stencil, local),
-            mixture=np.zeros((local, 3)) if has_standing or tuple(bulks) != (1.0,) else None,
-            bulks=np.array(bulks, float),
+            mixture=np.zeros((local, 3)) if has_standing or tuple(body_areas) != (1.0,) else None,
+            body_areas=np.array(body_areas, float),
             standing=self.standing,
             capacity=self.capacity,
             shares=np.zeros_like(self.capacity),
             demand=np.zeros((*self.capacity.shape, 2)),
         )
-        self.fluids = [
-            _fluid(number, self.floor, self.nodes, local) for number in range(len(bulks))
+        self.classes = [
+            _class_arrays(number, self.floor, self.nodes, local)
+            for number in range(len(body_areas))
         ]
-        self._boxes = list(map(phases.boxed, self.fluids))
+        self._boxes = list(map(phases.boxed, self.classes))
         self._differentiate = typed_once(phases.differentiate)
         self._measure_demand = typed_once(phases.measure_demand)
         self._transport = typed_once(phases.transport)
@@ -105,7 +106,10 @@ class Scheme:
         reset(self.floor.activity, is_awake=self.has_implicit_part)
         rate = max([self._settle(box, state, state, False, True) for box in self._boxes])
         if self.halo:
-            for values in (self.floor.mixture, *(fluid.work.crowd for fluid in self.fluids)):
+            for values in (
+                self.floor.mixture,
+                *(pedestrians.work.crowd for pedestrians in self.classes),
+            ):
                 if values is not None:
                     self.halo.update(values, self.floor.activity, is_whole=True)
         return rate
@@ -124,14 +128,14 @@ class Scheme:
         """
         halo, floor = self.halo, self.floor
         if halo:
-            for fluid in self.fluids:
-                halo.update(fluid.work.crowd, floor.activity, wakes=True)
+            for pedestrians in self.classes:
+                halo.update(pedestrians.work.crowd, floor.activity, wakes=True)
             if floor.mixture is not None:
                 halo.update(floor.mixture, floor.activity)
-        for fluid, box in zip(self.fluids, self._boxes, strict=True):
+        for pedestrians, box in zip(self.classes, self._boxes, strict=True):
             self._differentiate(box)
             if halo:
-                halo.update(fluid.work.gradient, floor.activity)
+                halo.update(pedestrians.work.gradient, floor.activity)
             self._measure_demand(box)
         summing = self.comm.Iallreduce(MPI.IN_PLACE, floor.demand) if halo else None
         for box in self._boxes:
@@ -141,15 +145,15 @@ class Scheme:
         for box in self._boxes:
             self._step(box, state, dt, result, flow)
 
-    def walk_alone(self, state: Floats, duration: float) -> None:
+    def update_vacuum(self, state: Floats, duration: float) -> None:
         """Move the empty floor of a settled state on, which the stages leave out."""
-        steps = max(math.ceil(duration * self.lone_rate), 1)
+        steps = max(math.ceil(duration * self.vacuum_rate), 1)
         for box in self._boxes:
-            phases.walk_alone(box, state, duration / steps, steps)
+            phases.update_vacuum(box, state, duration / steps, steps)
 
     def apply_implicit_part(self, state: Floats, duration: float) -> None:
         """Let the viscosity that the stages leave out act on `state`."""
-        for own in (state[fluid.rows] for fluid in self.fluids):
+        for own in (state[pedestrians.rows] for pedestrians in self.classes):
             if self._implicit is not None:
                 inertia, momentum = own[DENSITY] + EMPTY, own[MOMENTUM : MOMENTUM + 2]
                 momentum[:] = inertia * self._implicit.spread(momentum / inertia, duration)
@@ -163,7 +167,7 @@ class Scheme:
         return float(values[0])
 
 
-def _fluid(number: int, floor: Floor, nodes: Nodes, local: int) -> Fluid:
+def _class_arrays(number: int, floor: Floor, nodes: Nodes, local: int) -> ClassArrays:
     work = Work(
         crowd=aligned_zeros(local, 4),
         gradient=aligned_zeros(local, 8),
@@ -171,5 +175,9 @@ def _fluid(number: int, floor: Floor, nodes: Nodes, local: int) -> Fluid:
         inflow=aligned_zeros(local, 4),
         unhindered=aligned_zeros(len(floor.cuts.edges.ends), 4),
     )
-    own = nodes._replace(heading=nodes.heading.copy(), pace=nodes.pace.copy()) if number else nodes
-    return Fluid(number, own, work, floor)
+    own = (
+        nodes._replace(heading=nodes.heading.copy(), speed_factor=nodes.speed_factor.copy())
+        if number
+        else nodes
+    )
+    return ClassArrays(number, own, work, floor)

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from geometry.shapes import Floats
-from solvers.continuum.layout import DENSITY, STATE_ROWS
+from geometry.support.arrays import Floats
+from solvers.continuum.kernels.arrays import DENSITY, STATE_ROWS
 from solvers.continuum.scheme import Scheme
-from solvers.simulation import DivergedError
+from solvers.models.protocol import DivergedError
 
 _SHORTEST_STEP = 1e-5
 _MOST_SPEED_UP = 1.5
@@ -22,10 +22,10 @@ class Stepper:
     Nothing is ever clipped: a step that goes wrong is thrown away, and tried at half the length.
 
     Attributes:
-        state: the rows of `layout` for each fluid in turn, with a column for each owned node.
+        state: the rows of `layout` for each class in turn, with a column for each owned node.
         time: in seconds.
         steps: the number of accepted steps.
-        passed: each fluid's persons through each exit, door and line, less those who came back.
+        passed: each class's persons through each exit, door and line, less those who came back.
             Each rank has its own part of these.
         distress: once it has diverged, a nodal field that is highest at the cause.
     """
@@ -35,7 +35,7 @@ class Stepper:
         self.state = state
         self.time = 0.0
         self.steps = 0
-        self.passed = np.zeros((len(scheme.fluids), scheme.counted))
+        self.passed = np.zeros((len(scheme.classes), scheme.counted))
         self.distress: Floats | None = None
         self._courant_number = courant_number
         self._flow = np.zeros_like(self.passed)
@@ -43,7 +43,7 @@ class Stepper:
         self._rate = scheme.survey(state)
         # Work that leads nowhere loads the kernels, so that the time loop is timed alone.
         scheme.stage(state, 0.0, result=self._halfway, flow=self._flow)
-        scheme.walk_alone(self._trial, 0.0)
+        scheme.update_vacuum(self._trial, 0.0)
 
     def advance(self, until: float) -> None:
         """Take steps that end exactly at time `until`.
@@ -53,12 +53,12 @@ class Stepper:
         """
         scheme = self.scheme
         while (leg := min(until - self.time, _LONGEST_LEG)) > 0:
-            self._require_possible(scheme.lone_rate)
-            scheme.walk_alone(self.state, leg / 2)
+            self._require_possible(scheme.vacuum_rate)
+            scheme.update_vacuum(self.state, leg / 2)
             self._rate = scheme.largest(scheme.survey(self.state))
             self._halfway[:] = self._trial[:] = self.state
             self._step_to(until if leg == until - self.time else self.time + leg)
-            scheme.walk_alone(self.state, leg / 2)
+            scheme.update_vacuum(self.state, leg / 2)
 
     def _step_to(self, until: float) -> None:
         while (left := until - self.time) > 0:

@@ -11,17 +11,17 @@ from typing import Any, NamedTuple
 
 import shapely
 
-from analysis.folder import SETTINGS, SUMMARY
-from analysis.results import Results
-from analysis.run import Run, open_run
-from geometry.errors import InputError, require_positive
+from analysis.results.folder import SETTINGS, SUMMARY
+from analysis.results.run import Run, open_run
+from analysis.results.study_folder import Results
 from geometry.scenario import Scenario
 from geometry.scenario.description import describe_scenario
-from solvers.cases import Attempt, attempt_cases
+from geometry.support.errors import InputError, require_positive
 from solvers.design.verdict import Verdict
-from solvers.evacuation import METHOD_VERSION, run_evacuation
-from solvers.models import find_model
-from solvers.team import Team
+from solvers.models.registry import find_model
+from solvers.parallel.cases import Attempt, attempt_cases
+from solvers.parallel.ranks import MpiRanks
+from solvers.running.evacuation import METHOD_VERSION, run_evacuation
 
 CASES = "cases"
 DEFAULT_RUNS = 10
@@ -52,7 +52,7 @@ class Casebook:
 
     def __init__(
         self,
-        team: Team,
+        mpi_ranks: MpiRanks,
         name: str,
         *,
         out: str | Path | None,
@@ -67,7 +67,7 @@ class Casebook:
             raise InputError(f"{out} holds no study to resume. Check --out, or leave out --resume.")
         is_unfinished = has_cases and not Path(str(out), SUMMARY).exists()
         self.results = Results(out, name=name, overwrite=overwrite or resume or is_unfinished)
-        self._team, self._progress, self._must_clear = team, progress, overwrite
+        self._mpi_ranks, self._progress, self._must_clear = mpi_ranks, progress, overwrite
         self._is_new, self._has_result = out is None or not Path(out).exists(), False
 
     def run(self, cases: Sequence[Case]) -> list[Verdict]:
@@ -89,7 +89,9 @@ class Casebook:
             for options, folder in zip(each, own, strict=True)
         }
         listener = partial(self._show, len(work), set()) if self._progress else None
-        attempts = attempt_cases(_run_piece, list(work.values()), self._team, listener=listener)
+        attempts = attempt_cases(
+            _run_piece, list(work.values()), self._mpi_ranks, listener=listener
+        )
         found = dict(zip(work, attempts, strict=True))
         verdicts = [
             _verdict(case, [found[f] for f in own])
@@ -147,7 +149,7 @@ def _pieces(case: Case) -> list[dict[str, Any]]:
 
 def _folder_name(scenario: Any, options: Mapping[str, Any]) -> str:
     shapes = [scenario.plan.floor, *(each.line for each in scenario.openings)]
-    shapes += [party.area for party in scenario.parties] + [s.area for s in scenario.slow_areas]
+    shapes += [source.area for source in scenario.sources] + [s.area for s in scenario.slow_areas]
     content = [describe_scenario(scenario), scenario.plan.sha256, options, METHOD_VERSION]
     digest = hashlib.sha256(json.dumps(content, sort_keys=True, default=str).encode())
     digest.update(b"".join(shapely.to_wkb(shapes)))

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from geometry.errors import UnknownConstantError
 from geometry.scenario import Scenario
+from geometry.support.errors import UnknownConstantError
 from solvers.design.casebook import Casebook, Findings
 from solvers.design.variants import Layout, make_cases
 from solvers.design.verdict import Verdict, remarks_of
-from solvers.team import Team, lead
+from solvers.parallel.ranks import MpiRanks, lead
 
 
 def compare_layouts(
@@ -38,9 +38,9 @@ def compare_layouts(
             the same seeds in every case.
     """
 
-    def compare(team: Team) -> Findings:
+    def compare(mpi_ranks: MpiRanks) -> Findings:
         book = Casebook(
-            team, "comparison", out=out, overwrite=overwrite, resume=resume, progress=progress
+            mpi_ranks, "comparison", out=out, overwrite=overwrite, resume=resume, progress=progress
         )
         readers = {name: _reader(layout, options) for name, layout in layouts.items()}
         cases, labels, notices = make_cases(readers, vary or {}, block_each=block_each)
@@ -59,7 +59,7 @@ def compare_layouts(
         }
         findings = book.conclude(summary)
         if pictures and done:
-            from analysis.comparison import draw_comparison
+            from analysis.plotting.comparison import draw_comparison
 
             draw_comparison(book.results, summary["cases"], {v.name: v.runs[0] for v in done})
         return findings

@@ -8,11 +8,11 @@ import numpy as np
 from scipy.optimize import differential_evolution
 from scipy.stats import qmc
 
-from geometry.errors import InputError
-from geometry.mesh_size import default_mesh_size
-from geometry.plan import FloorPlan
+from geometry.building.plan import FloorPlan
+from geometry.meshing.mesh_size import default_mesh_size
 from geometry.scenario import Scenario
-from geometry.shapes import Floats
+from geometry.support.arrays import Floats
+from geometry.support.errors import InputError
 from solvers.design.casebook import Case, Casebook
 from solvers.design.placements import Placements
 from solvers.design.verdict import Verdict

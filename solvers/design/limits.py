@@ -4,16 +4,16 @@ import math
 from pathlib import Path
 from typing import Any
 
-from geometry.errors import InputError, require_positive
-from geometry.gaps import NARROWEST_PASSAGE
-from geometry.geo_writer import plan_script
-from geometry.limits import MOST_PEOPLE
+from geometry.building.geo_writer import plan_script
+from geometry.building.wall_runs import widened
 from geometry.routes.dispatch import typical_flows
 from geometry.scenario import Scenario
-from geometry.wall_runs import widened
+from geometry.shapes.gaps import NARROWEST_PASSAGE
+from geometry.support.errors import InputError, require_positive
+from geometry.support.limits import MOST_PEOPLE
 from solvers.design.casebook import Casebook, Findings, check_options
 from solvers.design.search import Search
-from solvers.team import Team, lead
+from solvers.parallel.ranks import MpiRanks, lead
 
 
 def find_capacity(
@@ -33,14 +33,14 @@ def find_capacity(
     those of `compare_layouts`.
     """
 
-    def find(team: Team) -> Findings:
+    def find(mpi_ranks: MpiRanks) -> Findings:
         require_positive("The time limit", time_limit)
         parameters = check_options(options)
         book = Casebook(
-            team, "capacity", out=out, overwrite=overwrite, resume=resume, progress=progress
+            mpi_ranks, "capacity", out=out, overwrite=overwrite, resume=resume, progress=progress
         )
         flow = typical_flows(scenario, parameters)[: len(scenario.plan.exits)].sum()
-        fewest = len(scenario.parties)
+        fewest = len(scenario.sources)
         most = max(
             int(scenario.people * parameters.max_density / max(scenario.densest[0], 1e-9) + 1e-6),
             fewest,
@@ -76,7 +76,7 @@ def find_exit_widths(
     gets the plan with those widths as `sized.geo`. See `find_capacity` for the rest.
     """
 
-    def find(team: Team) -> Findings:
+    def find(mpi_ranks: MpiRanks) -> Findings:
         require_positive("The time limit", time_limit)
         check_options(options)
         plan = scenario.plan
@@ -92,7 +92,7 @@ def find_exit_widths(
                 "another exit, or take it out of flow_rates."
             )
         book = Casebook(
-            team, "widths", out=out, overwrite=overwrite, resume=resume, progress=progress
+            mpi_ranks, "widths", out=out, overwrite=overwrite, resume=resume, progress=progress
         )
         widths = [plan.exits[index].width for index in chosen]
         narrowest, total = min(widths), sum(exit.width for exit in plan.exits)

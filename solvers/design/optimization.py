@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from geometry.errors import InputError, require_positive
-from geometry.geo_writer import plan_script
+from geometry.building.geo_writer import plan_script
+from geometry.building.wall_runs import WallChoice, allowed_runs
 from geometry.scenario import Scenario
-from geometry.wall_runs import WallChoice, allowed_runs
-from geometry.wording import place
+from geometry.support.errors import InputError, require_positive
+from geometry.support.wording import place
 from solvers.design.casebook import Case, Casebook, Findings, check_options
 from solvers.design.evolution import cost_of, evolve
 from solvers.design.placements import Placements
 from solvers.design.verdict import Verdict, remarks_of
-from solvers.models import find_model
-from solvers.team import Team, lead
+from solvers.models.registry import find_model
+from solvers.parallel.ranks import MpiRanks, lead
 
 OBJECTIVES = ("time", "exposure")
 _FINALISTS = 3
@@ -60,7 +60,7 @@ def optimize_exits(
             `mesh_size` is that of the finalists, and `seed` also seeds the search.
     """
 
-    def optimize(team: Team) -> Findings:
+    def optimize(mpi_ranks: MpiRanks) -> Findings:
         if (exit_width is None) == (total_width is None):
             raise InputError("Give either --exit-width or --total-width.")
         if objective not in OBJECTIVES:
@@ -71,7 +71,7 @@ def optimize_exits(
         }
         for name, value in (sizes | {"pillar's radius": pillar, "budget": budget}).items():
             require_positive(f"The {name}", value)
-        fluid, agents = _split(options)
+        continuum, agents = _split(options)
         if not keep_exits:
             _require_no_exit_named(scenario)
         placements = Placements(
@@ -84,14 +84,14 @@ def optimize_exits(
             pillar=pillar,
         )
         book = Casebook(
-            team, "optimum", out=out, overwrite=overwrite, resume=resume, progress=progress
+            mpi_ranks, "optimum", out=out, overwrite=overwrite, resume=resume, progress=progress
         )
         tried = evolve(
             book,
             scenario,
             placements,
             objective,
-            fluid,
+            continuum,
             budget or 24 * placements.dimensions,
             options.get("seed", 0),
         )
@@ -100,7 +100,11 @@ def optimize_exits(
         lasts = tried[0][0].runs[0].summary["simulated_time_s"]
         agents["frame_interval"] = agents.get("frame_interval") or lasts / _AGENT_FRAMES
         verdicts = book.run(
-            [Case(name, each, own) for own in (fluid, agents) for name, each in finalists.items()]
+            [
+                Case(name, each, own)
+                for own in (continuum, agents)
+                for name, each in finalists.items()
+            ]
         )
         fine, checks = verdicts[: len(finalists)], verdicts[len(finalists) :]
         index = min(range(len(fine)), key=lambda n: cost_of(fine[n], objective))
@@ -134,7 +138,7 @@ def optimize_exits(
             | remarks_of({"the best layout": winner}, doubts)
         )
         if pictures:
-            from analysis.comparison import draw_maps
+            from analysis.plotting.comparison import draw_maps
 
             ran = sorted((v for v in fine if not v.error), key=lambda v: cost_of(v, objective))
             draw_maps(
@@ -170,13 +174,13 @@ def _split(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     known = [find_model(model).parameters("design", {}).names() for model in models]
     if unknown := set(given).difference(*known):
         check_options(options | {"parameters": {key: given[key] for key in unknown}})
-    fluid, agents = (
+    continuum, agents = (
         options | {"model": model, "parameters": {k: v for k, v in given.items() if k in names}}
         for model, names in zip(models, known, strict=True)
     )
-    for each in (fluid, agents):
+    for each in (continuum, agents):
         check_options(each)
-    return fluid, {"runs": _AGENT_RUNS} | agents
+    return continuum, {"runs": _AGENT_RUNS} | agents
 
 
 def _doubts(winner: Verdict, check: Verdict, checks: list[Verdict], objective: str) -> list[str]:

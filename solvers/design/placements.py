@@ -6,10 +6,10 @@ from itertools import combinations
 import numpy as np
 import shapely
 
-from geometry.errors import InputError
-from geometry.plan import Exit, FloorPlan
-from geometry.shapes import Floats
-from geometry.wall_runs import exit_along
+from geometry.building.plan import Exit, FloorPlan
+from geometry.building.wall_runs import exit_along
+from geometry.support.arrays import Floats
+from geometry.support.errors import InputError
 
 _LEAST_WALL = 0.3
 """In metres, between two exits."""

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from analysis.findings import Outcome
-from geometry.errors import InputError
+from analysis.results.findings import Outcome
 from geometry.scenario import Scenario
+from geometry.support.errors import InputError
 from solvers.design.casebook import Case, Casebook, Findings
 from solvers.design.verdict import Verdict, remarks_of
 
@@ -79,7 +79,7 @@ class Search:
         verdict = self._verdicts[ran[0] if found is None else found]
         summary = verdict.runs[0].summary
         if pictures:
-            from analysis.plots import panels
+            from analysis.plotting.plots import panels
 
             figure, (axes,) = panels(size=(6.5, 4))
             axes.plot([n * scale for n in ran], [self._verdicts[n].time for n in ran], "o-")

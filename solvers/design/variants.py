@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import product
 from typing import Any
 
-from geometry.errors import InputError, UnknownConstantError
 from geometry.scenario import Scenario
 from geometry.scenario.parts import Closure
+from geometry.support.errors import InputError, UnknownConstantError
 from solvers.design.casebook import Case, check_options
-from solvers.models import find_model
+from solvers.models.registry import find_model
 
 type Layout = Callable[[dict[str, Any]], tuple[Scenario, dict[str, Any]]]
 """From constants of a `.geo` file to a scenario and its options."""

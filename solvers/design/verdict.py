@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from analysis.run import Run
-from analysis.statistics import Estimate, estimate
-from geometry.shapes import Floats
+from analysis.measures.statistics import Estimate, estimate
+from analysis.results.run import Run
+from geometry.support.arrays import Floats
 
 MESH_DOUBT = 0.01
 """Two continuum times that are closer than this share cannot be told apart."""

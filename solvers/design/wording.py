@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from analysis.findings import duration, head_count, remarks
-from geometry.wording import place, printable
+from analysis.results.findings import duration, head_count, remarks
+from geometry.support.wording import place, printable
 
 type Summary = Mapping[str, Any]
 

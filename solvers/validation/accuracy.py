@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from analysis import Results, estimate, panels
-from geometry.shapes import Floats
-from solvers.cases import run_cases
-from solvers.models import MODELS
+from geometry.support.arrays import Floats
+from solvers.models.registry import MODELS
+from solvers.parallel.cases import run_cases
 from solvers.validation.calibration import preset_values, survey
 from solvers.validation.experiments import CORRIDOR, FITTED, UNSEEN, Experiment
 from solvers.validation.peer import run_peer

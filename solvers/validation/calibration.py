@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from geometry.shapes import Floats
-from solvers.models import MODELS
+from geometry.support.arrays import Floats
+from solvers.models.registry import MODELS
 from solvers.validation.experiments import CORRIDOR, FITTED, SMALLER_CROWDS, Experiment
 from solvers.validation.trials import Trial, run_trials
 

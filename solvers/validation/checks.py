@@ -8,9 +8,9 @@ import numpy as np
 from analysis import Results
 from geometry import example_path, read_scenario
 from geometry.scenario.whole import ROUTE_CHOICES
-from solvers.cases import run_cases
-from solvers.evacuation import scratch_run
-from solvers.models import MODELS
+from solvers.models.registry import MODELS
+from solvers.parallel.cases import run_cases
+from solvers.running.evacuation import scratch_run
 from solvers.validation.guidelines import guidelines, measure
 
 EXAMPLES = ("room", "two-exits", "classroom", "hall", "office")

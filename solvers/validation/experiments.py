@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import shapely
 
-from analysis.bottleneck import Ends
+from analysis.measures.bottleneck import Ends
 from geometry import Exit, FloorPlan, Group, Scenario
 
 

@@ -8,9 +8,9 @@ import shapely
 
 from analysis import Egress, Run
 from geometry import Distribution, read_scenario
-from geometry.bundled import examples_folder
-from geometry.shapes import Floats
-from solvers.evacuation import scratch_run
+from geometry.support.arrays import Floats
+from geometry.support.bundled import examples_folder
+from solvers.running.evacuation import scratch_run
 
 DENSITIES = (0.5, 1, 2, 3, 4, 5, 6)
 

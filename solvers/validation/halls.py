@@ -12,12 +12,12 @@ import shapely
 from scipy.sparse.csgraph import floyd_warshall
 from shapely.affinity import rotate
 
-from analysis.results import Claim, Results
+from analysis.results.study_folder import Claim, Results
 from geometry import Exit, FloorPlan, InputError, Scenario
-from solvers.cases import run_cases
-from solvers.evacuation import scratch_run
-from solvers.models import MODELS
-from solvers.studies import study
+from solvers.models.registry import MODELS
+from solvers.parallel.cases import run_cases
+from solvers.running.evacuation import scratch_run
+from solvers.validation.studies import study
 
 LEAST_RATIO, MOST_MEDIAN = 0.98, 1.25
 """Of a run's time to people ÷ capacity of the narrowest cut."""

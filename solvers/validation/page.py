@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from solvers.models import MODELS
+from solvers.models.registry import MODELS
 from solvers.validation.calibration import preset_values
 from solvers.validation.experiments import FITTED, UNSEEN
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from analysis import Bottleneck, measure_bottleneck
-from geometry.shapes import Floats
-from solvers.cases import run_cases
-from solvers.evacuation import scratch_run
-from solvers.models import MODELS
+from geometry.support.arrays import Floats
+from solvers.models.registry import MODELS
+from solvers.parallel.cases import run_cases
+from solvers.running.evacuation import scratch_run
 from solvers.validation.experiments import CORRIDOR, Experiment, corridor_scenario
 
 

@@ -1,8 +1,8 @@
 """Agent models without a run folder."""
 
 from geometry import Group, Scenario
-from solvers.models import MODELS
-from solvers.preparation import prepare_site
+from solvers.models.registry import MODELS
+from solvers.running.preparation import prepare_problem
 
 
 def layout_of(
@@ -20,7 +20,7 @@ def layout_of(
     scenario = Scenario(plan, people=people, start=start)
     if positions is not None:
         scenario = Scenario(plan, groups=[Group(positions=positions)], flow_rates=flow_rates)
-    return prepare_site(scenario, model.parameters(preset, changes), model=model).layout
+    return prepare_problem(scenario, model.parameters(preset, changes), model=model).layout
 
 
 def states(crowd, *, until, every=0.25):

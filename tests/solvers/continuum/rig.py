@@ -4,10 +4,10 @@ from mpi4py import MPI
 
 import numpy as np
 
-from solvers.continuum.cuts import Cuts
-from solvers.continuum.domain import distribute
-from solvers.continuum.layout import EMPTY
-from solvers.continuum.parameters import ContinuumParameters
+from solvers.continuum.fem.cuts import Cuts
+from solvers.continuum.fem.domain import distribute
+from solvers.continuum.kernels.arrays import EMPTY
+from solvers.continuum.physics.parameters import ContinuumParameters
 from solvers.continuum.scheme import Scheme
 
 EVERY_TERM = ContinuumParameters(
@@ -30,8 +30,8 @@ class Rig:
         cuts = Cuts(exits, exits, np.arange(exits), np.empty((0, 2, 2)), np.empty(0, int))
         self.scheme = scheme_type(self.domain, parameters, cuts, **options)
         self.scheme.capacity[:] = capacity
-        for fluid in self.scheme.fluids:
-            fluid.nodes.heading[:] = self.nodal(heading(self.x, self.y))
+        for pedestrians in self.scheme.classes:
+            pedestrians.nodes.heading[:] = self.nodal(heading(self.x, self.y))
         self.area = self.scheme.nodes.area
 
     def nodal(self, rows):

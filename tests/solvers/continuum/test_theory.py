@@ -5,9 +5,9 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from geometry import mesh_plan
-from solvers.continuum.parameters import PRESETS
+from solvers.continuum.physics.parameters import PRESETS
 from solvers.continuum.stepper import Stepper
-from solvers.simulation import DivergedError
+from solvers.models.protocol import DivergedError
 from tests.solvers.continuum.rig import Rig, eastwards, primitive
 from tests.support import corridor
 

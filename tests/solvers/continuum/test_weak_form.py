@@ -13,7 +13,7 @@ import ufl
 from ufl import as_vector, conditional, dot, grad, gt, inner, max_value, min_value, perp, sqrt
 
 from geometry import Room, mesh_plan
-from solvers.continuum.layout import EMPTY, WALL
+from solvers.continuum.kernels.arrays import EMPTY, WALL
 from tests.solvers.continuum.rig import EVERY_TERM, Rig
 
 MODEL = EVERY_TERM.changed({"critical_density": 2.0, "push_speed": 0.3})

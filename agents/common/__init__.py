@@ -1,0 +1,1 @@
+"""What the evacuation models with single people share."""

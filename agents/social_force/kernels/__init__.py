@@ -1,0 +1,1 @@
+"""The compiled loops that move people. Start reading at `stepping.py`."""

@@ -1,0 +1,90 @@
+"""Lays the routes out for the kernels, and keeps them up to date."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from agents.social_force.physics.parameters import SocialForceParameters
+from geometry.building.plan import FloorPlan
+from geometry.meshing.mesh import FloorMesh
+from geometry.routes import Routes
+from geometry.routes.router import Router
+from geometry.scenario import Scenario
+from geometry.shapes.operations import in_sight
+from geometry.support.arrays import Indices
+from geometry.views.marks import outward_normal
+
+_NODE = np.dtype(
+    [
+        ("point", complex),
+        ("heading", complex),
+        ("tilt", np.complex64),  # away from a corner
+        ("way", float),
+        ("speed_factor", np.float32),
+        ("exit", np.int32),
+        ("opening", np.int32),
+        ("sees_exit", np.int32),
+    ]
+)
+_TILT = 0.4
+"""A route may touch a corner, but a body must pass it at some distance."""
+
+_AXIS = np.dtype([("centre", complex), ("across", complex), ("pull", float), ("is_shut", np.int64)])
+
+
+class RouteTable(NamedTuple):
+    """The routes as the kernels read them."""
+
+    nodes: np.ndarray
+    """Shape (destinations, nodes)."""
+    cells: Indices
+    """Each triangle's three nodes, the triangles opposite them or −1, and the door across it."""
+    axes: np.ndarray
+    """Each exit's centre line, with 2 c0/H for the tendency force; and then each door's line."""
+
+
+def build_route_table(
+    scenario: Scenario, mesh: FloorMesh, router: Router, parameters: SocialForceParameters
+) -> RouteTable:
+    """A route table that has no routes yet. H is the floor's width across an exit's centre line."""
+    plan = scenario.plan
+    nodes = np.zeros((len(scenario.route_targets), len(mesh.points)), _NODE)
+    nodes["point"], nodes["speed_factor"] = (
+        mesh.points @ [1, 1j],
+        scenario.speed_factor(mesh.points),
+    )
+    nodes["tilt"] = _TILT * _away_from_corners(mesh)
+    axes = np.zeros(len(plan.exits + plan.doors), _AXIS)
+    outline = shapely.get_coordinates(plan.walkable) @ [1, 1j]
+    for index, exit in enumerate(plan.exits):
+        across = 1j * complex(*outward_normal(exit))
+        pull = 2 * parameters.tendency / np.ptp((outline / across).real)
+        axes[index] = complex(*exit.centre), across, pull, False
+    for index, (start, end) in enumerate(router.door_cuts @ [1, 1j], len(plan.exits)):
+        axes[index] = start, end - start, 0.0, False
+    cells = np.column_stack([mesh.triangles, mesh.neighbours, router.cell_doors.max(axis=1)])
+    return RouteTable(nodes, cells.astype(np.int32), axes)
+
+
+def lay_routes(nodes: np.ndarray, routes: Routes, plan: FloorPlan, *, aim: str) -> None:
+    """Write one destination's routes into its nodes."""
+    heading = routes.heading @ [1, 1j] + nodes["tilt"]
+    nodes["heading"], nodes["way"] = heading / np.abs(heading), routes.distance
+    nodes["exit"], nodes["opening"] = routes.exit, routes.opening
+    if aim == "exit-centre":
+        points = nodes["point"].copy().view(float).reshape(-1, 2)
+        centres = np.array([exit.centre for exit in plan.exits])[routes.exit]
+        nodes["sees_exit"] = (routes.opening == routes.exit) & in_sight(
+            plan.walkable, points, centres
+        )
+
+
+def _away_from_corners(mesh: FloorMesh) -> np.ndarray:
+    """A unit vector at each projecting corner and each post of an exit, and zero elsewhere."""
+    points, (tails, heads) = mesh.points @ [1, 1j], mesh.wall_edges.T
+    arriving, leaving = np.zeros((2, len(points)), complex)
+    arriving[heads] = leaving[tails] = np.exp(1j * np.angle(points[heads] - points[tails]))
+    away = arriving - leaving
+    is_corner = (np.abs(away) > 0.6) & ((leaving * arriving.conj()).imag <= 0)
+    return np.where(is_corner, np.exp(1j * np.angle(away)), 0)

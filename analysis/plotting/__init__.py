@@ -1,0 +1,1 @@
+"""Picture files, drawn with Matplotlib and pyvista."""

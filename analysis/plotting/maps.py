@@ -1,0 +1,109 @@
+"""Renders the maps and the animation of a run.
+
+It runs as a child process, because a broken graphics driver crashes instead of raising.
+"""
+
+import math
+import sys
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import ListedColormap
+from PIL import Image
+
+from analysis.plotting.map_view import OCCUPIED, MapView, Scale, density_scale
+from analysis.results.findings import head_count
+from analysis.results.folder import ANIMATION, MAPS, PEOPLE_MAP
+from analysis.results.frame import Frame
+from analysis.results.run import Run, open_run
+from geometry.support.arrays import Floats
+
+_MOST_ANIMATION_FRAMES = 48
+_FRAME_MILLISECONDS = 160
+
+
+def render_maps(run: Run) -> None:
+    """Write `MAPS` and `ANIMATION` into the run folder."""
+    times = run.frame_times
+    stride = math.ceil(len(times) / _MOST_ANIMATION_FRAMES)
+    film_times = sorted({*times[::stride], times[-1]})
+    fastest = max(_speed(run.frame(time)).max(initial=0) for time in film_times[::4])
+    top_speed = 1.5 * max(math.ceil(fastest / 1.5 - 0.2), 1)
+    density = density_scale(run.summary["peak_density"])
+    speed = Scale("Speed (m/s)", top_speed, _pale("GnBu"))
+    # Early enough that people still walk, and late enough that queues have formed.
+    busy, last = run.frame(times[-1] / 6), run.frame(times[-1])
+    travel_time = last.fields["travel_time"]
+    travel = Scale("Travel time (s)", 3 * math.ceil(travel_time.max() / 3), _pale("Purples"))
+    parameters = run.summary["parameters"]
+    is_crush = parameters.get("casualties", "never") != "never"
+    people_scale = Scale("Speed (m/s)", top_speed, colormaps["viridis"])
+    has_inflow = any(g["is_inflow"] for g in run.summary.get("scenario", {}).get("groups", ()))
+    where = "not yet out" if has_inflow else "inside"
+    has_trigger = "stressed" in run.summary
+    if has_trigger:
+        people_scale = Scale("Calm (0) or stressed (1)", 1, ListedColormap(["#4a90c2", "#d9482b"]))
+    elif is_crush:
+        people_scale = Scale(
+            "Pressure (N/m)", 1.5 * parameters["casualty_pressure"], colormaps["coolwarm"]
+        )
+
+    with MapView(run.plan, last) as view:
+
+        def title(time: float) -> str:
+            inside = np.interp(time, run.egress.time, run.egress.remaining)
+            return f"After {time:.4g} s: {head_count(inside)} {where}"
+
+        def crowd(frame: Frame, values: Floats, scale: Scale) -> np.ndarray:
+            arrows = frame.fields["velocity"] * (_speed(frame) > 0)[:, None] / top_speed
+            return view.picture(title(frame.time), values, scale, arrows=arrows)
+
+        def still(time: float) -> np.ndarray:
+            if not run.has_people:
+                frame = run.frame(time)
+                return crowd(frame, frame.fields["density"], density)
+            people = run.people(time)
+            values = people.pressure if is_crush else np.linalg.norm(people.velocity, axis=1)
+            values = people.is_stressed.astype(float) if has_trigger else values
+            return view.picture_of_people(title(time), people, values, people_scale)
+
+        pictures = (
+            crowd(busy, busy.fields["density"], density),
+            crowd(busy, np.where(busy.fields["density"] > OCCUPIED, _speed(busy), np.nan), speed),
+            view.picture("Highest density during the run", last.fields["peak_density"], density),
+            view.picture("Time to the nearest exit on an empty floor", travel_time, travel),
+        )
+        for name, picture in zip(MAPS, pictures, strict=True):
+            Image.fromarray(picture).save(run.folder / name)
+
+        sample = Image.fromarray(still(busy.time))
+        if run.has_people:
+            sample.save(run.folder / PEOPLE_MAP)
+
+        # One palette for the whole film keeps its colours from flickering.
+        palette = sample.quantize(255, Image.Quantize.MAXCOVERAGE)
+        film = [
+            Image.fromarray(still(time)).quantize(palette=palette, dither=Image.Dither.NONE)
+            for time in film_times
+        ]
+    film[0].save(
+        run.folder / ANIMATION,
+        save_all=True,
+        append_images=film[1:],
+        duration=_FRAME_MILLISECONDS,
+        loop=0,
+        optimize=False,
+    )
+
+
+def _speed(frame: Frame) -> Floats:
+    return np.linalg.norm(frame.fields["velocity"], axis=1) * (frame.fields["density"] > OCCUPIED)
+
+
+def _pale(name: str) -> ListedColormap:
+    """A colour map without its darkest end, on which arrows and walls would vanish."""
+    return ListedColormap(colormaps[name](np.linspace(0.15, 0.85, 256)))
+
+
+if __name__ == "__main__":
+    render_maps(open_run(sys.argv[1]))

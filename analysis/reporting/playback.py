@@ -1,0 +1,109 @@
+"""The frames of the report's playback, as SVG, of a size that no crowd or run can exceed."""
+
+import base64
+import io
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image, ImageColor
+
+from analysis.reporting.danger_maps import DENSITY_COLOURS, DENSITY_LIMITS, colour_key
+from analysis.reporting.sheet import Sheet
+from analysis.results.findings import duration, head_count
+from analysis.results.run import Run
+from geometry.meshing.interpolation import locate
+
+_MOST_FRAMES, _FEWEST_FRAMES = 150, 30
+_MOST_LETTERS = 4_000_000
+_MOST_DOTS = 8000
+_MOST_PIXELS = 70_000
+_SPEED_LIMITS = (0, 0.2, 0.5, 1)
+_SPEED_COLOURS = ("#c4302b", "#f0932b", "#5fb0c9", "#23589c")
+_CASUALTY, _CALM, _STRESSED = "#111111", "#4a90c2", "#d9482b"
+
+type _Painter = Callable[[float], str]
+
+
+class Playback(NamedTuple):
+    """`frames` hold numbers and colours only. `still` is the one to show at first."""
+
+    frames: list[str]
+    times: list[float]
+    clocks: list[str]
+    still: int
+    title: str
+    key: list[tuple[str, str]]
+
+
+def playback(run: Run, sheet: Sheet) -> Playback:
+    """The people of an agent model; the density of a continuum, or of too many to draw."""
+    has_dots = run.has_people and run.summary["people"] <= _MOST_DOTS
+    paint, title, key = _people(run, sheet) if has_dots else _density(run, sheet)
+    every = run.frame_times
+    times = sorted({*every[:: math.ceil(len(every) / (_MOST_FRAMES - 1))], every[-1]})
+    frames = [paint(time) for time in times]
+    while sum(map(len, frames)) > _MOST_LETTERS and len(frames) > _FEWEST_FRAMES:
+        frames, times = frames[:-1:2] + frames[-1:], times[:-1:2] + times[-1:]
+    left = np.interp(times, run.egress.time, run.egress.remaining)
+    clocks = [
+        f"{duration(time)}: {head_count(abs(people))} not yet out"
+        for time, people in zip(times, left.tolist(), strict=True)
+    ]
+    # By the time that a quarter are out, the queues have formed.
+    is_late = left <= left[0] - (left[0] - left[-1]) / 4
+    return Playback(frames, times, clocks, int(is_late.argmax()), title, key)
+
+
+def _people(run: Run, sheet: Sheet) -> tuple[_Painter, str, list[tuple[str, str]]]:
+    has_trigger = "stressed" in run.summary
+    title, key = "Speed (m/s)", colour_key(_SPEED_LIMITS, _SPEED_COLOURS)
+    if has_trigger:
+        title, key = "People", [(_CALM, "calm"), (_STRESSED, "stressed")]
+    key += [(_CASUALTY, "casualty")] * bool(run.summary["casualties"])
+
+    def paint(time: float) -> str:
+        people = run.people(time)
+        speed = np.linalg.norm(people.velocity, axis=1)
+        kind = people.is_stressed if has_trigger else np.searchsorted(_SPEED_LIMITS[1:], speed)
+        kind = np.where(people.is_casualty, len(key) - 1, kind)
+        return "".join(
+            f"<path class='dots' stroke='{colour}' stroke-width='{width:g}' d='{path}'/>"
+            for n, (shade, _) in enumerate(key)
+            for path, colour, width in sheet.dots(
+                people.position[kind == n], people.radius[kind == n], shade
+            )
+        )
+
+    return paint, title, key
+
+
+def _density(run: Run, sheet: Sheet) -> tuple[_Painter, str, list[tuple[str, str]]]:
+    finest = run.summary["mesh_size_m"] / 4 * sheet.per_metre
+    pixel = max(math.sqrt(sheet.width * sheet.height / _MOST_PIXELS), finest)
+    columns, rows = math.ceil(sheet.width / pixel), math.ceil(sheet.height / pixel)
+    x, y = np.meshgrid(np.arange(columns) + 0.5, np.arange(rows) + 0.5)
+    steps = np.array([sheet.width / columns, -sheet.height / rows]) / sheet.per_metre
+    nodes, weights = locate(
+        run.frame(0), sheet.corner + np.column_stack([x.ravel(), y.ravel()]) * steps
+    )
+    # Shades between the key's colours keep the enlarged picture from looking jagged.
+    shades = np.linspace(0, 6.5, 66)
+    anchors = [0, 0.3, *(np.array(DENSITY_LIMITS[1:]) + 0.5)]
+    colours = np.array([ImageColor.getrgb(each) for each in ("#f6f4ef", *DENSITY_COLOURS)])
+    palette = np.column_stack([np.interp(shades, anchors, channel) for channel in colours.T])
+
+    def paint(time: float) -> str:
+        density = (run.frame(time).fields["density"][nodes] * weights).sum(axis=1)
+        shade = np.nan_to_num(density / shades[1]).round().clip(0, len(shades) - 1)
+        picture = Image.fromarray(shade.astype(np.uint8).reshape(rows, columns))
+        picture.putpalette(palette.round().astype(np.uint8).tobytes())
+        picture.save(file := io.BytesIO(), "png")
+        return (
+            f"<image width='{sheet.width}' height='{sheet.height}' preserveAspectRatio='none' "
+            "clip-path='url(#inside)' "
+            f"href='data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}'/>"
+        )
+
+    return paint, "Density (persons/m²)", colour_key(DENSITY_LIMITS, DENSITY_COLOURS)

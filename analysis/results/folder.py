@@ -1,0 +1,152 @@
+"""The names in a run folder, and the rules that keep an earlier run safe."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from geometry.support.errors import InputError
+
+FORMAT_VERSION = 1
+
+SAMPLE_INTERVAL = 0.25
+"""Seconds between the rows of the tables, and between the frames of the trajectories."""
+
+SUMMARY = "summary.json"
+CHECKPOINT = "checkpoint"
+SETTINGS = f"{CHECKPOINT}/settings.json"
+PLAN = "plan.json"
+EGRESS = "egress.csv"
+PROBES = "probes.csv"
+MEASURES = "measures.csv"
+FIELDS = "fields.pvd"
+FRAMES = "fields"
+PEOPLE = "people.pvd"
+TRAJECTORIES = "trajectories.sqlite"
+PEOPLE_MAP = "people.png"
+REPORT = "report.html"
+EGRESS_CURVE = "egress.png"
+ANIMATION = "animation.gif"
+MAPS = ("density.png", "velocity.png", "peak-density.png", "travel-time.png")
+
+_CONCLUSIONS = (SUMMARY, REPORT, EGRESS_CURVE, ANIMATION, PEOPLE_MAP, *MAPS)
+_RECORDS = (
+    SETTINGS,
+    PLAN,
+    EGRESS,
+    PROBES,
+    MEASURES,
+    FIELDS,
+    PEOPLE,
+    TRAJECTORIES,
+    f"{TRAJECTORIES}-journal",
+)
+_FRAME_NAME = r"(frame|people)-\d+(-\d+)?\.p?vtu"
+
+
+def require_usable(folder: Path, *, overwrite: bool) -> None:
+    """Refuse a folder that a run could not go into without loss."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is a file, so it cannot hold a run. Choose another --out.")
+    if not overwrite and nearest == folder and any(folder.iterdir()):
+        resume = ", or --resume to go on with its run" * (folder / SETTINGS).exists()
+        raise InputError(
+            f"{folder} is not empty. Choose another --out, or add --overwrite{resume}."
+        )
+
+
+def require_resumable(folder: Path | None) -> None:
+    """Refuse to go on where no run was started."""
+    if folder is None:
+        raise InputError("--resume needs the run's folder. Add --out DIR.")
+    if not any((folder / name).exists() for name in (SUMMARY, SETTINGS)):
+        raise InputError(f"{folder} holds no run to resume. Check --out, or leave out --resume.")
+
+
+def make_folder(folder: Path | None, *, name: str) -> Path:
+    """The folder, made if need be; by default a new one under `runs`."""
+    with _refusing_unwritable():
+        folder = folder or _new_folder(name)
+        folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+def claim(folder: Path | None, *, plan_name: str, overwrite: bool) -> Path:
+    """Make the folder ready for a run.
+
+    Overwriting removes what a run writes, and leaves every other file alone.
+    """
+    if folder:
+        require_usable(folder, overwrite=overwrite)
+    folder = make_folder(folder, name=plan_name)
+    frames = [p for p in (folder / FRAMES).glob("*") if re.fullmatch(_FRAME_NAME, p.name)]
+    reopen(folder)
+    with _refusing_unwritable():
+        for path in [
+            *(folder / name for name in _RECORDS),
+            *frames,
+            *folder.glob(f"{CHECKPOINT}/*.npz"),
+        ]:
+            path.unlink(missing_ok=True)
+    return folder
+
+
+def reopen(folder: Path) -> None:
+    """Remove the summary and the pictures, which going on with the run will outdate."""
+    with _refusing_unwritable():
+        for name in _CONCLUSIONS:
+            (folder / name).unlink(missing_ok=True)
+
+
+def write_summary(folder: Path, summary: Mapping[str, Any], name: str = SUMMARY) -> None:
+    """Write the file that marks a folder as finished, or the `SETTINGS` of a run that is not."""
+    (folder / name).parent.mkdir(exist_ok=True)
+    record = {"format_version": FORMAT_VERSION, **summary}
+    text = json.dumps(record, indent=2, allow_nan=False, default=lambda array: array.tolist())
+    write_whole(folder / name, text + "\n")
+
+
+def write_whole(path: Path, text: str) -> None:
+    """Replace a text file in one move."""
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A draft that takes the file's place once it is whole, so a reader never meets half of it."""
+    draft = path.with_name(f".{path.name}.part")
+    try:
+        yield draft
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def _refusing_unwritable() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{error.filename} cannot be written: {error.strerror}. Choose another --out."
+        ) from None
+
+
+def _new_folder(plan_name: str) -> Path:
+    stem = re.sub(r"[^\w-]+", "-", Path(plan_name).stem).strip("-") or "run"
+    name = f"{stem}-{datetime.now():%Y%m%d-%H%M%S}"
+    Path("runs").mkdir(exist_ok=True)
+    for attempt in count(1):
+        folder = Path("runs", name if attempt == 1 else f"{name}-{attempt}")
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            continue
+        break
+    return folder

@@ -1,0 +1,124 @@
+"""Writes and reads VTK's XML files for unstructured grids, whole (`.vtu`) or in pieces (`.pvtu`).
+
+meshio would compress the mesh again for every frame, which takes longer than solving for it,
+and it cannot read a frame with no points.
+"""
+
+import base64
+import zlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+
+from analysis.results.folder import replacing
+from geometry.support.arrays import Floats, Indices
+
+NODE = "node"
+"""The field that gives each point of a piece its number in the whole mesh."""
+
+type Fields = Mapping[str, np.ndarray]
+
+_CELL_TYPES = {1: 1, 3: 5}
+"""VTK's numbers for a vertex and a triangle, by the number of corners."""
+_HEADER_LETTERS = 24
+_TYPES = {"f8": "Float64", "f4": "Float32", "i4": "Int32", "u1": "UInt8"}
+
+
+def encoded_mesh(points: Floats, cells: Indices) -> list[bytes]:
+    """The start of a VTK piece, for cells that are triangles or single points."""
+    count, corners = cells.shape
+    arrays = {
+        "connectivity": cells.ravel().astype(np.int32),
+        "offsets": corners * np.arange(1, count + 1, dtype=np.int32),
+        "types": np.full(count, _CELL_TYPES[corners], np.uint8),
+    }
+    return [
+        f'<Piece NumberOfPoints="{len(points)}" NumberOfCells="{count}">\n'.encode(),
+        *_element("Points", _arrays({"points": points}, zlib.Z_DEFAULT_STRATEGY)),
+        *_element("Cells", _arrays(arrays, zlib.Z_DEFAULT_STRATEGY)),
+    ]
+
+
+def write_grid(path: Path, mesh: list[bytes], fields: Fields) -> None:
+    """Write fields, each with shape (points,) or (points, 2), on an `encoded_mesh`."""
+    # All that a field repeats is the zeros of empty floor, and those are the quickest to find.
+    data = _element("PointData", _arrays(fields, zlib.Z_RLE), _shown(fields))
+    _write(path, "UnstructuredGrid", chain(mesh, data, [b"</Piece>\n"]))
+
+
+def write_pieced_grid(path: Path, pieces: Sequence[Path], fields: Fields) -> None:
+    """Write the file that joins grids beside it, which hold fields like these."""
+    data = "".join(f"<PDataArray {_described(*field)}/>\n" for field in fields.items())
+    content = (
+        f"<PPoints><PDataArray {_described('points', np.empty((0, 2)))}/></PPoints>\n"
+        f"<PPointData {_shown(fields)}>\n{data}</PPointData>\n"
+        + "".join(f'<Piece Source="{piece.name}"/>\n' for piece in pieces)
+    )
+    _write(path, "PUnstructuredGrid", [content.encode()])
+
+
+def read_frame(path: Path) -> tuple[Floats, Indices, dict[str, np.ndarray]]:
+    """The points, the corners of all cells in a row, and the fields."""
+    tree = ElementTree.parse(path)
+    if path.suffix == ".pvtu":
+        return _joined([read_frame(path.with_name(p.attrib["Source"])) for p in tree.iter("Piece")])
+    types = {name: code for code, name in _TYPES.items()}
+    arrays = {}
+    for element in tree.iter("DataArray"):
+        packed = base64.b64decode((element.text or "")[_HEADER_LETTERS:])
+        values = np.frombuffer(zlib.decompress(packed), types[element.attrib["type"]]).copy()
+        is_vector = "NumberOfComponents" in element.attrib
+        arrays[element.attrib["Name"]] = values.reshape(-1, 3)[:, :2] if is_vector else values
+    del arrays["offsets"], arrays["types"]
+    return arrays.pop("points"), arrays.pop("connectivity"), arrays
+
+
+def _joined(
+    pieces: list[tuple[Floats, Indices, dict[str, np.ndarray]]],
+) -> tuple[Floats, Indices, dict[str, np.ndarray]]:
+    numbers = [fields.pop(NODE) for _, _, fields in pieces]
+    _, rows = np.unique(np.concatenate(numbers), return_index=True)
+    points, corners, fields = zip(*pieces, strict=True)
+    return (
+        np.concatenate(points)[rows],
+        np.concatenate([number[own] for number, own in zip(numbers, corners, strict=True)]),
+        {name: np.concatenate([own[name] for own in fields])[rows] for name in fields[0]},
+    )
+
+
+def _write(path: Path, kind: str, content: Iterable[bytes]) -> None:
+    """Bit by bit, as copies of a large frame would set the run's peak of memory."""
+    about = f'type="{kind}" version="0.1" byte_order="LittleEndian"'
+    about += ' compressor="vtkZLibDataCompressor"'
+    with replacing(path) as draft, draft.open("wb") as file:
+        file.write(b'<?xml version="1.0"?>\n')
+        file.writelines(_element("VTKFile", _element(kind, content), about))
+
+
+def _element(name: str, content: Iterable[bytes], attributes: str = "") -> Iterator[bytes]:
+    yield f"<{name} {attributes}>".encode()
+    yield from content
+    yield f"</{name}>\n".encode()
+
+
+def _shown(fields: Fields) -> str:
+    return f'Scalars="{next(iter(fields))}" Vectors="velocity"'
+
+
+def _described(name: str, values: np.ndarray) -> str:
+    components = ' NumberOfComponents="3"' * (values.ndim == 2)
+    return f'type="{_TYPES[values.dtype.str[1:]]}" Name="{name}"{components}'
+
+
+def _arrays(fields: Fields, strategy: int) -> Iterator[bytes]:
+    for name, values in fields.items():
+        if values.ndim == 2:  # VTK's vectors have three components
+            values = np.column_stack([values, np.zeros(len(values), values.dtype)])
+        packer = zlib.compressobj(1, strategy=strategy)
+        packed = packer.compress(values.tobytes()) + packer.flush()
+        header = np.array([1, values.nbytes, values.nbytes, len(packed)], np.uint32)
+        text = map(base64.b64encode, (header.tobytes(), packed))
+        yield from _element("DataArray", text, f'{_described(name, values)} format="binary"')

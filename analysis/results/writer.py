@@ -1,0 +1,122 @@
+"""Writes a run folder as the run goes."""
+
+from contextlib import ExitStack, closing
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from analysis.results.checkpoint import Checkpoints
+from analysis.results.folder import (
+    EGRESS,
+    FIELDS,
+    MEASURES,
+    PEOPLE,
+    PLAN,
+    PROBES,
+    SAMPLE_INTERVAL,
+    TRAJECTORIES,
+)
+from analysis.results.people import People
+from analysis.results.stored_plan import store_plan
+from analysis.results.tables import TableWriter
+from analysis.results.trajectories import TrajectoryWriter
+from analysis.results.vtk_files import encoded_mesh, write_grid
+from analysis.results.vtk_series import SeriesWriter
+from geometry.scenario import Scenario
+from geometry.support.arrays import Floats
+
+_PROBE_COLUMNS = ("density", "velocity_x", "velocity_y")
+
+
+class RunWriter:
+    """A context manager. Whatever it was given stays readable if the run is cut short.
+
+    Attributes:
+        fields: the index of the frames, which the ranks write with `vtk_series.Piece`.
+    """
+
+    def __init__(
+        self,
+        folder: Path,
+        *,
+        scenario: Scenario,
+        probe_count: int,
+        trajectories: bool,
+    ) -> None:
+        plan, self.wants_positions = scenario.plan, trajectories
+        store_plan(folder / PLAN, plan)
+        self.folder, self.checkpoints = folder, Checkpoints(folder)
+        self._files, self._floor = ExitStack(), plan.walkable
+        self.fields = SeriesWriter(folder / FIELDS, prefix="frame")
+        self._people = SeriesWriter(folder / PEOPLE, prefix="people")
+        probes = [f"{name}_{n}" for n in range(1, probe_count + 1) for name in _PROBE_COLUMNS]
+        measures = [
+            *(f"people {name}" for name in (*(door.name for door in plan.doors), *scenario.lines)),
+            *(f"queue {opening.name}" for opening in scenario.openings),
+            *(f"{kind} {name}" for name in scenario.areas for kind in ("density", "speed")),
+        ]
+        columns = {
+            EGRESS: ["remaining", *(exit.name for exit in plan.exits)],
+            PROBES: probes,
+            MEASURES: measures,
+        }
+        self._tables = {
+            name: self._files.enter_context(
+                closing(TableWriter(folder / name, ["time_s", *header]))
+            )
+            for name, header in columns.items()
+            if header
+        }
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._files.close()
+
+    def rewind(self, time: float, *, last_frame: float) -> None:
+        """Keep what the folder holds up to these times, and drop the rest. Call it first."""
+        for table in self._tables.values():
+            table.rewind(time)
+        self.fields.rewind(last_frame)
+        self._people.rewind(last_frame)
+        if (self.folder / TRAJECTORIES).exists():
+            self._trajectories.rewind(time)
+
+    def add_counts(self, time: float, remaining: float, evacuated: Floats, probes: Floats) -> None:
+        """Record the persons not yet out, those out of each exit, and each probe's three values."""
+        self._tables[EGRESS].add([time, remaining, *evacuated])
+        if PROBES in self._tables:
+            self._tables[PROBES].add([time, *probes.ravel()])
+
+    def add_measures(self, time: float, crossed: Floats, queues: Floats, areas: Floats) -> None:
+        """Record the doors and lines, the queues, and each area's two values."""
+        self._tables[MEASURES].add([time, *crossed, *queues, *areas.ravel()])
+
+    def add_positions(self, time: float, people: People) -> None:
+        """Extend the trajectories."""
+        self._trajectories.add(time, people)
+
+    def add_people(self, time: float, people: People) -> None:
+        """Record a frame of the people, for ParaView and the pictures."""
+        fields: dict[str, np.ndarray] = {
+            "speed": np.linalg.norm(people.velocity, axis=1),
+            "velocity": people.velocity,
+            "pressure": people.pressure,
+            "radius": people.radius,
+            "id": people.id.astype(np.int32),
+            "group": people.group.astype(np.int32),
+            "is_casualty": people.is_casualty.astype(np.uint8),
+            "is_stressed": people.is_stressed.astype(np.uint8),
+        }
+        vertices = np.arange(len(people.id))[:, None]
+        write_grid(self._people.next_file(), encoded_mesh(people.position, vertices), fields)
+        self._people.add(time)
+
+    @cached_property
+    def _trajectories(self) -> TrajectoryWriter:
+        path, rate = self.folder / TRAJECTORIES, 1 / SAMPLE_INTERVAL
+        writer = TrajectoryWriter(path, floor=self._floor, frames_per_second=rate)
+        return self._files.enter_context(closing(writer))

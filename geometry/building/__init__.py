@@ -1,0 +1,1 @@
+"""The floor plan, with its exits and doors, and ways to build and change one."""

@@ -1,0 +1,1 @@
+"""Triangles that cover a floor, and fields on them."""

@@ -1,0 +1,1 @@
+"""What the models read: a scenario laid on its mesh, with its gates and its routing."""

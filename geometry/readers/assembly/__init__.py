@@ -1,0 +1,1 @@
+"""Makes a floor, exits and doors out of a drawing."""

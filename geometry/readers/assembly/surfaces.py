@@ -1,0 +1,84 @@
+"""Decides which outlines of a layer are filled: with floor, or with something solid."""
+
+import numpy as np
+import shapely
+from shapely import Polygon
+
+from geometry.readers.assembly.linework import SNAP, Outlines, loose_ends
+from geometry.readers.drawings.drawing import Role
+from geometry.shapes.nearness import Linework, pieces
+from geometry.shapes.operations import Area, polygons, whereabouts
+from geometry.support.errors import InputError
+from geometry.support.wording import place
+
+_THICKEST_WALL = 1.0
+
+
+def floor_within(layer: Outlines, notices: list[str]) -> list[Polygon]:
+    """The floor that a layer outlines. An outline inside another is a hole."""
+    areas = np.array(layer.areas, object)
+    sizes = shapely.area(areas)
+    outer, inner = shapely.STRtree(areas).query(areas, "contains")
+    is_hole = np.isin(np.arange(len(areas)), inner[sizes[inner] < (1 - 1e-6) * sizes[outer]])
+    floors = list(areas[~is_hole])
+    if is_hole.any():
+        holes = shapely.union_all(areas[is_hole])
+        floors = [part for area in floors for part in polygons(area - holes)]
+        notices.append(
+            f'{is_hole.sum()} outline(s) inside the floor on layer "{layer.name}" became '
+            f"obstacles, as at {whereabouts(holes)}."
+        )
+    floor = shapely.union_all(floors)
+    shapely.prepare(floor)
+    lines = pieces(layer.lines)
+    strays = lines[~shapely.dwithin(floor, shapely.centroid(lines), SNAP)]
+    strays = strays[~Linework(list(shapely.boundary(areas))).carries(strays)]
+    ends = loose_ends(layer.lines)
+    if not floors or (len(ends) and shapely.length(strays).sum() > floor.length / 2):
+        where = " and ".join(place(*end) for end in ends[:4])
+        raise InputError(
+            f'The outline of the floor on layer "{layer.name}" '
+            + (f"is open: it has loose ends at {where}. " if where else "encloses no area. ")
+            + "Close it, or name another layer with --layer floor=NAME."
+        )
+    if len(strays):
+        notices.append(
+            f'Lines on layer "{layer.name}" enclose no floor and were left out, as at '
+            f"{whereabouts(strays[0])}."
+        )
+    return floors
+
+
+def solids_within(
+    layer: Outlines,
+    role: Role | None,
+    floor: Area,
+    doors: list[Outlines],
+    crowds: list[Outlines],
+    notices: list[str],
+) -> list[Polygon]:
+    """The outlines of a solid layer that are filled. The others are the walls of a room."""
+    door_lines = Linework([line for outlines in doors for line in outlines.lines])
+    starts = shapely.STRtree([area for outlines in crowds for area in outlines.areas])
+    most = floor.area / 2
+    solids, large = list(layer.bands), []
+    for area in layer.areas:
+        if not area.buffer(-_THICKEST_WALL / 2).is_empty:
+            on_outline = door_lines.near(area.boundary, SNAP) & area.boundary.buffer(SNAP)
+            if (
+                on_outline.length > 0.3
+                or len(starts.query(area, "contains"))
+                or (
+                    area.area > most
+                    and (area & floor).area > (1 if role == "walls" else 1.9) * most
+                )
+            ):
+                continue
+            large.append(area)
+        solids.append(area)
+    if large and role == "walls":
+        notices.append(
+            f'{len(large)} closed outline(s) on layer "{layer.name}" were filled, as at '
+            f"{whereabouts(large[0])}. If one is a room, leave a gap or draw a door on it."
+        )
+    return solids

@@ -1,0 +1,79 @@
+"""Gives a thickness to walls that are drawn as lines, and points out lines that might be walls."""
+
+import numpy as np
+import shapely
+
+from geometry.readers.drawings.drawing import SOLID, Drawing
+from geometry.shapes.nearness import Linework, pieces
+from geometry.shapes.operations import Area, polygons, whereabouts
+from geometry.support.wording import quoted
+
+_THIN_WALL = 0.1
+"""The thickness in metres that a wall gets when it is drawn as a line."""
+_ON_LINE = 0.01
+
+
+def walls_from_lines(drawing: Drawing, floor: Area, solid: Area, notices: list[str]) -> Area:
+    """The walls that are drawn as lines across the floor, with gaps where doors lie on them."""
+    groups = drawing.curve_groups
+    shapely.prepare(floor)
+    outline = Linework([*shapely.boundary(polygons(floor) + polygons(solid))])
+
+    def crossing(shapes: list[shapely.Geometry]) -> np.ndarray:
+        lines = pieces(shapes)
+        lines = lines[shapely.intersects(floor, lines) & (shapely.length(lines) > 0)]
+        lines = lines[~outline.carries(lines, 0.002)]
+        # A line that only ends on the outline does not cross the floor.
+        ends = shapely.line_interpolate_point(lines[:, None], [0.003, -0.003])
+        return lines[shapely.intersects(floor, shapely.linestrings(_paired(ends)))]
+
+    doors = Linework([group.shape for group in groups if group.role == "doors"])
+    walls, opened = [], []
+    for line in crossing([group.shape for group in groups if group.role in SOLID]):
+        along = shapely.get_parts(doors.near(line, _ON_LINE))
+        gaps = shapely.union_all(shapely.buffer(along, _ON_LINE, cap_style="flat"))
+        # A door that merely crosses a wall, or ends on it, does not open it.
+        cut = [gap for gap in shapely.get_parts(line & gaps) if gap.length > 3 * _ON_LINE]
+        opened += cut
+        walls += [p for p in shapely.get_parts(line - gaps) if p.length > 0.001] if cut else [line]
+    if walls:
+        notices.append(f"Lines named as walls cross the floor, and became {_THIN_WALL} m thick.")
+    if opened:
+        notices.append(
+            f"Doors that lie on those lines opened them, as at {whereabouts(opened[0])}."
+        )
+
+    known = Linework([g.shape for g in groups if g.role in (*SOLID, "doors", "exits")])
+    doubtful = {}
+    for group in groups:
+        if group.role in (None, "floor"):
+            lines = crossing([group.shape])
+            doubtful[group.label] = lines[~known.carries(lines)]
+    doubtful = {label: lines for label, lines in doubtful.items() if len(lines)}
+    if doubtful:
+        notices.append(
+            f"Lines of {quoted(list(doubtful)[:20])} cross the floor, as at "
+            f"{_where(next(iter(doubtful.values())))}, and people walk over them. If they "
+            "are solid, say so with --layer walls=NAME, or move them to a layer of walls."
+        )
+    if drawing.curves:
+        seams = [surface.boundary for surface in drawing.surfaces if not surface.is_empty]
+        loose = crossing(list(drawing.curves))
+        loose = loose[~Linework(seams + [group.shape for group in groups]).carries(loose)]
+        if len(loose):
+            notices.append(
+                f"Lines cross the floor, as at {_where(loose)}, and people walk over "
+                'them. If they are solid, put them in a group named "wall".'
+            )
+    lines = shapely.get_parts(shapely.line_merge(shapely.union_all(walls)))
+    return shapely.union_all(
+        shapely.buffer(lines, _THIN_WALL / 2, cap_style="flat", join_style="mitre")
+    )
+
+
+def _where(lines: np.ndarray) -> str:
+    return whereabouts(shapely.get_geometry(shapely.line_merge(shapely.multilinestrings(lines)), 0))
+
+
+def _paired(ends: np.ndarray) -> np.ndarray:
+    return shapely.get_coordinates(ends).reshape(-1, 2, 2)

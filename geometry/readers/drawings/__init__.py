@@ -1,0 +1,1 @@
+"""What a file holds before it has a meaning, and the decoding of text, units and names."""

@@ -1,0 +1,1 @@
+"""Plane geometry that shapely lacks. It knows nothing of plans."""

@@ -1,0 +1,35 @@
+"""Asks about many lines at once, at a cost that does not grow with the far-away ones."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from geometry.shapes.operations import segments
+
+
+def pieces(lines: shapely.Geometry | Sequence[shapely.Geometry]) -> np.ndarray:
+    """The straight pieces of lines, each as a line of its own."""
+    return shapely.linestrings(segments(np.array(lines, object)))
+
+
+class Linework:
+    """Lines, indexed piece by piece."""
+
+    def __init__(self, lines: shapely.Geometry | Sequence[shapely.Geometry]) -> None:
+        self._tree = shapely.STRtree(pieces(lines))
+
+    def near(self, shape: shapely.Geometry, distance: float) -> shapely.MultiLineString:
+        """The pieces within `distance` of the shape."""
+        found = self._tree.query(shape, "dwithin", distance=distance)
+        return shapely.MultiLineString(list(self._tree.geometries[np.sort(found)]))
+
+    def carries(self, lines: np.ndarray, distance: float = 0.001) -> NDArray[np.bool]:
+        """Whether each line lies on these, judged at five points along it."""
+        points = shapely.line_interpolate_point(
+            np.array(lines, object)[:, None], np.linspace(0.1, 0.9, 5), normalized=True
+        )
+        is_near = np.zeros(points.size, bool)
+        is_near[self._tree.query(points.ravel(), "dwithin", distance=distance)[0]] = True
+        return is_near.reshape(points.shape).all(axis=1)

@@ -1,0 +1,1 @@
+"""What DOLFINx and PETSc do: share out the mesh, assemble operators, and solve."""

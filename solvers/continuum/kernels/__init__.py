@@ -1,0 +1,1 @@
+"""The compiled sweeps over nodes and edges. Start reading at `phases.py`."""

@@ -1,0 +1,141 @@
+"""The kernels that Python calls: the parts of a stage, between which the ranks must talk."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geometry.jit.compiled import inlined, kernel
+from geometry.jit.kernel_memory import Box
+from geometry.support.arrays import Floats, Indices
+from solvers.continuum.kernels import interior, openings, update
+from solvers.continuum.kernels.activity import Activity, awake_runs
+from solvers.continuum.kernels.arrays import (
+    STATE_ROWS,
+    Boundary,
+    CutEdges,
+    Edges,
+    Mixture,
+    Nodes,
+    Stencil,
+    Work,
+)
+from solvers.continuum.physics.coefficients import Coefficients
+from solvers.continuum.physics.equations import pressure
+
+
+class Floor(NamedTuple):
+    """What all the classes share."""
+
+    model: Coefficients
+    stencil: Stencil
+    edges: Edges
+    first_edge: Indices
+    """Of each owned node, and then the number of edges."""
+    boundary: Boundary
+    cuts: CutEdges
+    activity: Activity
+    mixture: Mixture
+    body_areas: Floats
+    standing: Floats
+    capacity: Floats
+    """The most persons/s of each class over each cut."""
+    shares: Floats
+    """How far each cut stands open to each class."""
+    demand: Floats
+    """Shape (classes, cuts, 2 directions)."""
+
+
+class ClassArrays(NamedTuple):
+    """The arrays of one class. The caller fills in the heading and speed factor of its `nodes`."""
+
+    number: int
+    nodes: Nodes
+    work: Work
+    floor: Floor
+
+    @property
+    def rows(self) -> slice:
+        """Of the state."""
+        return _rows.py_func(self.number)  # type: ignore[attr-defined]
+
+
+@kernel
+def boxed(pedestrians: ClassArrays) -> Box[ClassArrays]:
+    """The form in which the other kernels take a class."""
+    return Box(pedestrians)
+
+
+@kernel
+def differentiate(box: Box[ClassArrays]) -> None:
+    """The first part of a stage. It needs the ghosts of the crowd."""
+    _, _, work, floor = box.content
+    interior.differentiate(floor.stencil, work, awake_runs(floor.activity))
+
+
+@kernel
+def measure_demand(box: Box[ClassArrays]) -> None:
+    """The second. It needs the ghosts of the gradient."""
+    number, _, work, floor = box.content
+    cuts, mixture, model, runs = floor.cuts, floor.mixture, floor.model, awake_runs(floor.activity)
+    interior.transport(cuts.edges, cuts.first, work, mixture, model, runs, np.bool_(True))
+    capacity, demand = floor.capacity[number], floor.demand[number]
+    openings.measure_demand(floor.boundary, cuts, work, mixture, model, runs, capacity, demand)
+
+
+@kernel
+def transport(box: Box[ClassArrays]) -> None:
+    """The third, during which the ranks can sum their demand."""
+    _, _, work, floor = box.content
+    mixture, model, runs = floor.mixture, floor.model, awake_runs(floor.activity)
+    interior.transport(floor.edges, floor.first_edge, work, mixture, model, runs, np.bool_(False))
+
+
+@kernel
+def step(box: Box[ClassArrays], state: Floats, dt: float, result: Floats, flow: Floats) -> None:
+    """The last. It needs the demand of all the ranks. Class 0 must go first."""
+    number, nodes, work, floor = box.content
+    cuts, mixture, model, runs = floor.cuts, floor.mixture, floor.model, awake_runs(floor.activity)
+    if number == 0:
+        openings.open_shares(floor.demand, floor.capacity, floor.shares)
+    shares, counts = floor.shares[number], flow[number]
+    openings.pass_boundary(floor.boundary, cuts.exit_gates, work, mixture, model, shares, counts)
+    openings.pass_cuts(cuts, work, mixture, model, runs, shares, counts)
+    own, after = state[_rows(number)], result[_rows(number)]
+    update.euler_step(own, nodes, work, mixture, model, dt, after, runs)
+
+
+@kernel
+def settle(
+    box: Box[ClassArrays], state: Floats, start: Floats, is_mean: bool, is_whole: bool
+) -> float:
+    """Prepare a stage from `state`, or from its mean with `start`. Class 0 must go first."""
+    number, nodes, work, floor = box.content
+    mixture, model, activity = floor.mixture, floor.model, floor.activity
+    runs = activity.everywhere if is_whole else awake_runs(activity)
+    if number == 0:
+        if is_mean:
+            update.average(start, state, runs)
+        update.mix(state, floor.body_areas, floor.standing, model, mixture, runs)
+    return update.settle(state[_rows(number)], nodes, work.crowd, mixture, model, runs, activity)
+
+
+@kernel
+def update_vacuum(box: Box[ClassArrays], state: Floats, dt: float, steps: int) -> None:
+    """Take steps on the empty floor, which the stages leave out."""
+    number, nodes, _, floor = box.content
+    own, runs = state[_rows(number)], floor.activity.everywhere
+    update.update_vacuum(own, nodes, floor.mixture, floor.model, dt, steps, runs)
+
+
+@kernel
+def pressures(density: Floats, model: Coefficients) -> Floats:
+    """P at each density."""
+    result = np.empty_like(density)
+    for node, value in enumerate(density):
+        result[node] = pressure(value, model)
+    return result
+
+
+@inlined
+def _rows(pedestrians: int) -> slice:
+    return slice(pedestrians * STATE_ROWS, (pedestrians + 1) * STATE_ROWS)

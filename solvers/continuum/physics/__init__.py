@@ -1,0 +1,1 @@
+"""The parameters and the equations, point by point."""

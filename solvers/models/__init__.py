@@ -1,0 +1,1 @@
+"""What every evacuation model offers, and the table of them."""

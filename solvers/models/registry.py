@@ -1,0 +1,64 @@
+"""The table of evacuation models."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from geometry.support.errors import InputError
+
+
+class Model(NamedTuple):
+    """Where a model lives. It loads only when it is used.
+
+    Attributes:
+        package: has `crowd.prepare`. An agent model adds `crowd.start`.
+        presets: the module that has its `PRESETS`.
+        has_agents: such a model is random, and one rank computes a whole run of it.
+    """
+
+    package: str
+    presets: str
+    has_agents: bool
+
+    def parameters(self, preset: str, changes: Mapping[str, object]) -> Any:
+        """The preset's parameters, with the user's changes."""
+        if preset not in PRESET_NOTICES:
+            raise InputError(f'There is no preset "{preset}". Use {", ".join(PRESET_NOTICES)}.')
+        return import_module(f"{self.package}.{self.presets}").PRESETS[preset].changed(changes)
+
+    def widened_radius(self, preset: str, parameters: Any) -> float | None:
+        """The largest radius of a body, if the user has made that larger than the preset's."""
+        largest = [
+            getattr(each, "radius", 0.0) + getattr(each, "radius_spread", 0.0)
+            for each in (parameters, self.parameters(preset, {}))
+        ]
+        return largest[0] if largest[0] > largest[1] else None
+
+    @property
+    def crowd(self) -> Any:
+        """The module that lays the people on the floor."""
+        return import_module(f"{self.package}.crowd")
+
+
+MODELS = {
+    "continuum": Model("solvers.continuum", "physics.parameters", has_agents=False),
+    "social-force": Model("agents.social_force", "physics.parameters", has_agents=True),
+    "grid": Model("agents.grid", "parameters", has_agents=True),
+}
+
+PRESET_NOTICES = {
+    "design": (),
+    "lab": (
+        "The lab preset is fitted to motivated adults in a laboratory. At a narrow door in a thin "
+        "wall, it can pass 40% more than a calm crowd does. Size exits with the design preset.",
+    ),
+    "panic": ("Densities, pressures and casualties under the panic preset are not validated.",),
+    "paper": ("The paper preset reproduces a study, and does not predict real crowds.",),
+}
+
+
+def find_model(name: str) -> Model:
+    """Look a model up by name."""
+    if name not in MODELS:
+        raise InputError(f'There is no model "{name}". Use {", ".join(MODELS)}.')
+    return MODELS[name]

@@ -1,0 +1,1 @@
+"""Shares work among MPI ranks or cores, and stops it in order."""

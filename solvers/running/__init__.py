@@ -1,0 +1,1 @@
+"""Takes a scenario to a finished run folder. Start reading at `evacuation.py`."""

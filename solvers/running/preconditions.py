@@ -1,0 +1,30 @@
+"""Refuses a scenario that a model cannot run. Nothing heavy is imported for it."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from geometry.support.errors import InputError
+from solvers.models.registry import Model
+
+if TYPE_CHECKING:
+    from geometry.scenario import Scenario
+
+
+def require_runnable(
+    scenario: "Scenario", model: Model, parameters: Any, *, probes: Sequence[tuple[float, float]]
+) -> None:
+    """Check what can be checked without a mesh."""
+    plan = scenario.plan
+    scenario.require_fit(parameters.max_density)
+    for exit in plan.exits:
+        if parameters.typical_flow(exit.width) < 1e-6:
+            raise InputError(
+                f'Exit "{exit.name}" passes nobody: its {exit.width:.3g} m are all boundary layer. '
+                "Widen it, or lower boundary_layer."
+            )
+    for probe in probes:
+        plan.require_walkable(probe, "The probe")
+    if scenario.trigger and not model.has_agents:
+        raise InputError(
+            "Stress spreads from person to person, so a trigger needs --model social-force or grid."
+        )

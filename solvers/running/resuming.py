@@ -1,0 +1,56 @@
+"""Keeps what a run needs to go on later, and checks that it is the same run."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from analysis.results.checkpoint import Checkpoints
+from analysis.results.findings import Outcome
+from analysis.results.run import Run, open_run
+from geometry.meshing.mesh import FloorMesh
+from geometry.support.errors import InputError
+
+_MUST_AGREE = ("model", "preset", "input", "scenario", "probes", "seeds", "parameters")
+
+
+def find_unfinished(folder: Path) -> tuple[Run, FloorMesh | None]:
+    """The run in a folder, and the mesh that it was started on, if that is still stored."""
+    stored = Checkpoints(folder).load("mesh")
+    if stored is None:
+        return open_run(folder), None
+    stored["exit_edges"] = tuple(stored["exit_edges"])
+    return open_run(folder), FloorMesh(**stored)
+
+
+def keep_mesh(folder: Path, mesh: FloorMesh) -> None:
+    """Another release of Gmsh may mesh the floor differently."""
+    names = ("points", "triangles", "exit_edges", "size")
+    Checkpoints(folder).save("mesh", {name: getattr(mesh, name) for name in names})
+
+
+def has_ended(run: Run) -> bool:
+    """Whether there is nothing to go on with."""
+    return run.summary["outcome"] not in (Outcome.TIME_LIMIT, Outcome.UNFINISHED)
+
+
+def require_same(earlier: Run, settings: Mapping[str, Any], mesh_size: float | None) -> None:
+    """Refuse to go on with other settings than those that the run was started with."""
+    now = json.loads(json.dumps({key: settings[key] for key in _MUST_AGREE}))
+    now["mesh_size_m"] = mesh_size or earlier.summary["mesh_size_m"]
+    del now["input"]["name"]  # a file may be renamed
+    if difference := _first_difference(dict(earlier.summary), now, ""):
+        raise InputError(
+            f"The run in {earlier.folder} was started with other settings: {difference}. Repeat "
+            "the first command with --resume, or start anew with --overwrite."
+        )
+
+
+def _first_difference(then: Any, now: Any, key: str) -> str | None:
+    """Keys that only one of them has come from another release, and do not count."""
+    if isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
+        then, now = dict(enumerate(then, 1)), dict(enumerate(now, 1))
+    if not (isinstance(then, dict) and isinstance(now, dict)):
+        return None if then == now else f"{key} was {then!s:.70}, and is now {now!s:.70}"
+    found = (_first_difference(then[k], now[k], f"{key} {k}".strip()) for k in now if k in then)
+    return next(filter(None, found), None)
