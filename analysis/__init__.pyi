@@ -18,6 +18,7 @@ from .reporting.page import write_report
 from .results.egress import Egress
 from .results.frame import Frame
 from .results.people import People
+from .results.result import EvacuationResult, OpeningResult, Peak
 from .results.run import Run, open_run
 from .results.study_folder import Claim, Results
 from .results.trajectories import Trajectories
@@ -29,7 +30,10 @@ __all__ = [
     "Egress",
     "Escapes",
     "Estimate",
+    "EvacuationResult",
     "Frame",
+    "OpeningResult",
+    "Peak",
     "People",
     "ProbeSeries",
     "Results",

@@ -11,7 +11,7 @@ from benchmarks.figure import Figure
 from benchmarks.timing import evacuate, medians, python, run_process
 from geometry import Scenario, example_path, read_plan
 from solvers import run_evacuation
-from solvers.running.recording import _Recorder
+from solvers.running.callbacks import _Frames, _Tables
 
 _PLAN = example_path("room")
 
@@ -23,14 +23,19 @@ def figures(scratch: Path) -> Iterator[Figure]:
         return evacuate(_PLAN, "--model", model, out=scratch)[0].seconds
 
     def writing(model: str) -> float:
-        spent, observe = [], _Recorder.observe
+        spent = []
 
-        def timed_observe(*arguments: Any) -> None:
-            started = time.perf_counter()
-            observe(*arguments)
-            spent.append(time.perf_counter() - started)
+        def timing(kind: Any) -> Any:
+            write = kind.__call__
 
-        with patch.object(_Recorder, "observe", timed_observe):
+            def timed_write(*arguments: Any) -> None:
+                started = time.perf_counter()
+                write(*arguments)
+                spent.append(time.perf_counter() - started)
+
+            return patch.object(kind, "__call__", timed_write)
+
+        with timing(_Frames), timing(_Tables):
             run_evacuation(Scenario(read_plan(_PLAN)), model=model, out=scratch, overwrite=True)
         return sum(spent)
 

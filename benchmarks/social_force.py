@@ -13,9 +13,8 @@ from agents.social_force.layout import Layout
 from agents.social_force.physics.parameters import PRESETS
 from benchmarks.figure import Figure
 from benchmarks.timing import evacuate, medians
-from geometry import Room, Scenario
+from geometry import Room, Scenario, mesh_plan
 from solvers.models.registry import MODELS
-from solvers.running.preparation import prepare_problem
 
 _SECONDS = 10.0
 _ROUNDS = 5
@@ -30,7 +29,7 @@ def square_room(people: int) -> Room:
 def layout_for(people: int, preset: str) -> Layout:
     """The square room, ready to run."""
     scenario = Scenario(square_room(people).plan(), people=people)
-    return prepare_problem(scenario, PRESETS[preset], model=MODELS["social-force"]).layout
+    return MODELS["social-force"].prepare(scenario, PRESETS[preset], mesh_plan(scenario.plan))
 
 
 def our_cost(layout: Layout, *, threads: int = 1, seconds: float = _SECONDS) -> float:

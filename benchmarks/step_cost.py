@@ -12,13 +12,13 @@ import numpy as np
 from benchmarks.dg1_residual import dg1_residual
 from benchmarks.figure import Figure
 from benchmarks.timing import medians, timed
-from geometry import Scenario, example_path, read_plan
+from geometry import Scenario, example_path, mesh_plan, read_plan
 from geometry.jit.compiled import kernel
 from geometry.support.arrays import Floats
 from solvers.continuum.fem.domain import distribute
 from solvers.continuum.model import ContinuumModel
 from solvers.continuum.physics.parameters import PRESETS
-from solvers.running.preparation import prepare_problem
+from solvers.models.registry import MODELS
 
 _PARAMETERS = PRESETS["panic"]
 _SECONDS = 0.25
@@ -34,9 +34,12 @@ class FullFloor:
 
     def __init__(self, mesh_size: float) -> None:
         scenario = Scenario(read_plan(example_path("room")))
-        self.problem = prepare_problem(scenario, _PARAMETERS, mesh_size=mesh_size)
+        layout = MODELS["continuum"].prepare(
+            scenario, _PARAMETERS, mesh_plan(scenario.plan, size=mesh_size)
+        )
+        self.problem = layout.problem
         self.nodes = len(self.problem.mesh.points)
-        self._simulation = ContinuumModel(MPI.COMM_SELF, _PARAMETERS, self.problem)
+        self._simulation = ContinuumModel(MPI.COMM_SELF, layout)
         self._start = self._simulation.state()
 
     def step_seconds(self) -> float:
@@ -44,11 +47,11 @@ class FullFloor:
         simulation = self._simulation
         simulation.restore(self._start)
         started = time.perf_counter()
-        simulation.advance(_SECONDS)
+        simulation.step(_SECONDS)
         seconds = time.perf_counter() - started
-        if simulation.fields()["density"].min() < 1e-6:
+        if simulation.fields().density.min() < 1e-6:
             raise RuntimeError("The steps were not those of a full floor.")
-        return seconds / simulation.figures()["steps"]
+        return seconds / simulation.totals().steps
 
     def beside_ufl(self, *, rounds: int) -> tuple[float, float]:
         """Nanoseconds per node for a step, and for the two residuals that a step would need."""

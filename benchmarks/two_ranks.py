@@ -16,8 +16,8 @@ from benchmarks.timing import python, timed
 from geometry import Room, Scenario, mesh_plan
 from solvers.continuum.model import ContinuumModel
 from solvers.continuum.physics.parameters import PRESETS
+from solvers.models.registry import MODELS
 from solvers.parallel.ranks import receive, send
-from solvers.running.preparation import prepare_problem
 
 _CROWDS: dict[str, tuple[int, dict[str, Any]]] = {
     "a full floor": (2, {"density": 1}),
@@ -50,24 +50,22 @@ def _in_turns(together: Callable[[int], object], alone: Callable[[int], object])
     return seconds.tolist()
 
 
-def _advance(simulation: Any, seconds: int, turn: int) -> None:
-    for quarter in range(1, 4 * seconds + 1):
-        simulation.advance(turn * seconds + quarter / 4)
+def _advance(simulation: Any, seconds: int, _: int) -> None:
+    for _ in range(4 * seconds):
+        simulation.step()
 
 
 def _main() -> None:
-    parameters, results = PRESETS["design"], {}
+    parameters, prepare, results = PRESETS["design"], MODELS["continuum"].prepare, {}
     plan = Room(130, 83).with_exit("south", at=3, width=4).plan()
     mesh = mesh_plan(plan, size=0.25) if MPI.COMM_WORLD.rank == 0 else None
     for name, (seconds, crowd) in _CROWDS.items():
-        problem = prepare_problem(Scenario(plan, **crowd), parameters, mesh=mesh) if mesh else None
-        both = ContinuumModel(MPI.COMM_WORLD, parameters, problem)
-        one = problem and ContinuumModel(MPI.COMM_SELF, parameters, problem)
+        layout = prepare(Scenario(plan, **crowd), parameters, mesh) if mesh else None
+        both = ContinuumModel(MPI.COMM_WORLD, layout)
+        one = layout and ContinuumModel(MPI.COMM_SELF, layout)
         results[name] = _in_turns(*(partial(_advance, each, seconds) for each in (both, one)))
-    problem = prepare_problem(
-        Scenario(plan, density=1), parameters, mesh=MPI.COMM_WORLD.bcast(mesh)
-    )
-    floors = [ContinuumModel(MPI.COMM_SELF, parameters, problem) for _ in range(2)]
+    layout = prepare(Scenario(plan, density=1), parameters, MPI.COMM_WORLD.bcast(mesh))
+    floors = [ContinuumModel(MPI.COMM_SELF, layout) for _ in range(2)]
     together, alone = _in_turns(*(partial(_advance, floor, 1) for floor in floors))
     results[_CONTROL] = [together, 2 * alone]
     if mesh:

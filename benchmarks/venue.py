@@ -9,11 +9,11 @@ import numpy as np
 
 from benchmarks.figure import Figure
 from benchmarks.timing import evacuate, python
-from geometry import Room, Scenario, read_plan
+from geometry import Room, Scenario, mesh_plan, read_plan
+from solvers.continuum.crowd import Layout
 from solvers.continuum.fem.partition import cut_parts, deal_cells
 from solvers.continuum.physics.parameters import PRESETS
-from solvers.models.protocol import Problem
-from solvers.running.preparation import prepare_problem
+from solvers.models.registry import MODELS
 from solvers.running.resuming import find_unfinished
 
 _SECONDS = 10
@@ -36,11 +36,10 @@ def figures(scratch: Path) -> Iterator[Figure]:
         float, subprocess.check_output(python("-m", "benchmarks.latency", ranks=2)).split()
     )
     scenario = Scenario(read_plan(scratch / "venue.geo"), people=50_000)
-    problem = prepare_problem(
-        scenario, PRESETS["design"], mesh=find_unfinished(scratch / "venue")[1]
-    )
+    mesh = find_unfinished(scratch / "venue")[1] or mesh_plan(scenario.plan)
+    layout = MODELS["continuum"].prepare(scenario, PRESETS["design"], mesh)
     for ranks in (8, 64):
-        owned, ghosts, neighbours = _largest_part(problem, ranks)
+        owned, ghosts, neighbours = _largest_part(layout, ranks)
         messages = _EXCHANGES * neighbours + _REDUCTIONS * math.log2(ranks)
         step = cost * (owned + ghosts) + latency * messages + per_byte * _GHOST_BYTES * ghosts
         measured = (
@@ -65,10 +64,10 @@ def _run(out: Path, people: int) -> tuple[float, float, int]:
     return summary["solve_seconds"] / summary["steps"] / nodes, usage.megabytes, nodes
 
 
-def _largest_part(problem: Problem, ranks: int) -> tuple[int, int, int]:
+def _largest_part(layout: Layout, ranks: int) -> tuple[int, int, int]:
     """The most nodes, ghosts and neighbours of any rank, by the solver's own partition."""
-    mesh, owner = problem.mesh, np.empty(len(problem.mesh.points), int)
-    owner[mesh.triangles] = deal_cells(problem, ranks)[:, None]
+    mesh, owner = layout.problem.mesh, np.empty(len(layout.problem.mesh.points), int)
+    owner[mesh.triangles] = deal_cells(layout.problem, layout.densities.sum(axis=1), ranks)[:, None]
     parts = cut_parts(mesh, [np.flatnonzero(owner == rank) for rank in range(ranks)])
     sizes = [(len(p.nodes) - len(p.ghosts), len(p.ghosts), len(set(p.owners))) for p in parts]
     owned, ghosts, neighbours = map(max, zip(*sizes, strict=True))

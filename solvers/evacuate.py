@@ -15,7 +15,7 @@ from collections.abc import Sequence
 
 import analysis
 import solvers
-from analysis.results.findings import Outcome
+from analysis.results.folder import Outcome
 from geometry.support.command import (
     Parser,
     Status,
@@ -70,7 +70,7 @@ def _evacuate(flags: argparse.Namespace) -> Status:
     run = solvers.run_evacuation(scenario, progress=not flags.quiet, **options)
     from solvers.running.console import closing_summary
 
-    print(closing_summary(run.summary))
+    print(closing_summary(run.result))
     print(f"\nResults: {flags.out or os.path.relpath(run.folder)}")
     if not flags.no_pictures:
         try:
@@ -78,7 +78,7 @@ def _evacuate(flags: argparse.Namespace) -> Status:
         except Exception as error:  # the run is finished and safe, whatever went wrong here
             reason = traceback.format_exception_only(error)[-1].strip()
             print(f"warning: The report could not be written: {reason}", file=sys.stderr)
-    return _STATUS[run.summary["outcome"]]
+    return _STATUS[run.result.outcome]
 
 
 if __name__ == "__main__":

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geometry.jit.compiled import inlined
-from geometry.problem.gates import Capacities, Gates, capacity
-from geometry.scenario import Scenario
+from geometry.problem.gates import Capacities, capacity
+from geometry.problem.problem import Problem
 from geometry.support.arrays import Floats, Indices
 
 _MOST_SAVED = 2.5
@@ -43,13 +43,14 @@ class Meters(NamedTuple):
         self.passed[:] = state["passed"]
 
 
-def new_meters(gates: Gates, scenario: Scenario, *, top_speed: float) -> Meters:
+def new_meters(problem: Problem, *, top_speed: float) -> Meters:
     """Exits and narrowings start with no place, so by any time none has passed over its capacity.
 
     Other gates start with one, or else they would stop a lone walker on open floor.
     """
+    gates = problem.gates
     rate = gates.rates(top_speed)
-    widths = np.array([destination.body_width for destination in scenario.route_targets], float)
+    widths = np.array([destination.body_width for destination in problem.rules.destinations], float)
     places, passed = np.where(np.isinf(rate), np.inf, 0.0), np.zeros(len(gates.of_exit))
     places[gates.first_section :] += 1
     return Meters(gates.table, gates.of_exit, rate, widths, places, passed)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geometry.scenario import Scenario
+from geometry.problem.problem import Problem
 from geometry.scenario.distribution import Distribution
 from geometry.support.arrays import Floats, Indices
 
@@ -31,11 +31,11 @@ def spread_evenly(middle: float, spread: float) -> Distribution:
 
 
 def draw_population(
-    scenario: Scenario, random: np.random.Generator, *, speed: Distribution, radius: Distribution
+    problem: Problem, random: np.random.Generator, *, speed: Distribution, radius: Distribution
 ) -> Population:
     """Draw everyone's traits. `speed` and `radius` serve the sources that have none."""
-    columns, destinations = [], scenario.route_targets
-    for index, source in enumerate(scenario.sources):
+    columns, destinations = [], problem.rules.destinations
+    for index, source in enumerate(problem.sources):
         count = round(source.people)
         shares = random.random((3, count))
         if source.is_inflow:
@@ -59,11 +59,11 @@ class Arrivals:
         entered: how many of each source are on the floor, or have been.
     """
 
-    def __init__(self, scenario: Scenario, population: Population) -> None:
+    def __init__(self, problem: Problem, population: Population) -> None:
         self._start = population.start
-        self._sizes = np.bincount(population.source, minlength=len(scenario.sources))
+        self._sizes = np.bincount(population.source, minlength=len(problem.sources))
         self._first = np.cumsum(self._sizes) - self._sizes
-        self.entered = self._sizes * [not source.is_inflow for source in scenario.sources]
+        self.entered = self._sizes * [not source.is_inflow for source in problem.sources]
 
     @property
     def inside(self) -> Indices:

@@ -13,7 +13,7 @@ from agents.common.crowd import Crowd
 from agents.common.parameters import AgentParameters
 from agents.contagion.draws import draw_seeds, draw_thresholds
 from analysis.results.people import People
-from geometry.scenario import Scenario
+from geometry.problem.problem import Problem
 from geometry.shapes.operations import in_sight
 from geometry.support.arrays import Floats, Indices
 
@@ -28,15 +28,15 @@ class Stress:
         reached: how many have turned so far.
     """
 
-    def __init__(self, parameters: AgentParameters, scenario: Scenario, *, seed: int) -> None:
-        self._parameters, self._floor = parameters, scenario.plan.walkable
-        self._trigger = np.array(scenario.trigger)
+    def __init__(self, parameters: AgentParameters, problem: Problem, *, seed: int) -> None:
+        self._parameters, self._floor = parameters, problem.plan.walkable
+        self._trigger = np.array(problem.trigger)
         # A stream of its own leaves the crowd as it would start without a trigger.
         self._random, self._rounds = np.random.default_rng([seed, 1]), 0
         self.reached = 0
         self.thresholds = draw_thresholds(
             self._random,
-            round(scenario.people),
+            round(problem.people),
             mean=parameters.threshold,
             deviation=parameters.threshold_deviation,
         )

@@ -13,7 +13,8 @@ from agents.grid.moves import Rules, Ways, new_board, step
 from agents.grid.potential import find_walk, potential
 from agents.grid.raster import NONE
 from analysis.results.people import People
-from geometry.routes.dispatch import Dispatcher
+from geometry.problem.routing import Routing
+from geometry.routes.constraints import RouteConstraints
 from geometry.support.arrays import Floats, Indices
 
 __all__ = ["prepare", "start"]
@@ -27,7 +28,7 @@ class GridCrowd:
     casualties = 0
 
     def __init__(self, layout: Layout, *, seed: int, threads: int = 1) -> None:
-        p, scenario, cell_count = layout.parameters, layout.scenario, len(layout.slowness)
+        p, problem, cell_count = layout.parameters, layout.problem, len(layout.slowness)
         self._layout, self._random = layout, np.random.default_rng(seed)
         self.time, self.steps, self.person_steps = 0.0, 0, 0
         step_time = p.cell_size / layout.top_speed
@@ -41,28 +42,28 @@ class GridCrowd:
             is_exit_instant=p.exit_law == "instant",
         )
         self._population = people = draw_population(
-            scenario,
+            problem,
             self._random,
             speed=spread_evenly(p.free_speed, 0),
             radius=spread_evenly(p.cell_size / 2, 0),
         )
-        self._arrivals = Arrivals(scenario, people)
+        self._arrivals = Arrivals(problem, people)
         self._board = new_board(draw_cells(layout, self._random), cell_count)._replace(
             ready_at=people.start / step_time,
             slowness=layout.top_speed / people.speed,
             destination=people.destination,
         )
-        self._meters = new_meters(layout.gates, scenario, top_speed=people.speed.max())
+        self._meters = new_meters(problem, top_speed=people.speed.max())
         self._trail = deque([self._board.cell.copy()], maxlen=_VELOCITY_STEPS + 1)
 
-        shape = len(scenario.route_targets), cell_count
-        is_open = np.ones((shape[0], len(scenario.openings)), bool)
+        shape = len(problem.rules.destinations), cell_count
+        is_open = np.ones((shape[0], len(problem.rules.flows)), bool)
         self._ways = Ways(
             np.zeros(shape), np.zeros(shape, np.int64), is_open, layout.slowness, layout.crossings
         )
         self._metres, self._next_opening = np.zeros(shape), np.zeros(shape, np.int64)
-        self._dispatcher = Dispatcher(scenario, p, network=lambda: layout.network)
-        self._apply_routes(self._dispatcher.update(0.0, self._walkers))
+        self._routing = Routing(problem.rules, lambda: layout.network, self._apply_routes)
+        self._routing.update(0.0, self._walkers)
         # This loads the kernel before it is timed.
         self._step(self._inside()[:0], self._meters._replace(places=self._meters.places.copy()))
 
@@ -74,7 +75,7 @@ class GridCrowd:
     def advance(self, until: float) -> None:
         """Take the steps that end by this time."""
         while (end := (self.steps + 1) * self._rules.step_time) <= until + 1e-9:
-            self._apply_routes(self._dispatcher.update(end, self._walkers))
+            self._routing.update(end, self._walkers)
             self._arrivals.let_in(end, self._enter)
             inside = self._inside()
             self._step(self._random.permutation(inside), self._meters)
@@ -120,7 +121,7 @@ class GridCrowd:
         """What a checkpoint keeps."""
         return {
             "board": self._board._asdict(),
-            "routes": self._dispatcher.state(),
+            "routes": self._routing.state(),
             "clock": [self.time, self.steps, self.person_steps],
             "gates": self._meters.state(),
             "entered": self._arrivals.entered,
@@ -134,26 +135,21 @@ class GridCrowd:
         for name, values in self._board._asdict().items():
             values[: len(state["board"][name])] = state["board"][name]
             values[len(state["board"][name]) :] = NONE if name == "holder" else 0
-        self._apply_routes(self._dispatcher.restore(state["routes"]))
+        self._routing.restore(**state["routes"])
         self.time, self.steps, self.person_steps = state["clock"]
         self._meters.restore(state["gates"])
         self._arrivals.entered = state["entered"]
         self._trail = deque(state["trail"], maxlen=self._trail.maxlen)
         self._random.bit_generator.state = state["random"]
 
-    def _apply_routes(self, destinations: list[int]) -> None:
+    def _apply_routes(self, destination: int, constraints: RouteConstraints) -> None:
         layout, ways = self._layout, self._ways
-        for destination in destinations:
-            constraints = self._dispatcher.constraints[destination]
-            width = layout.scenario.route_targets[destination].body_width
-            walk = find_walk(layout.network.passable_for(width), constraints)
-            ways.potential[destination] = potential(layout.raster, walk, layout.parameters)
-            ways.catchment[destination], ways.is_open[destination] = (
-                constraints.catchment,
-                constraints.is_open,
-            )
-            self._metres[destination] = np.where(np.isinf(walk.metres), 0.0, walk.metres)
-            self._next_opening[destination] = walk.opening
+        walk = find_walk(layout.network, constraints)
+        ways.potential[destination] = potential(layout.raster, walk, layout.parameters)
+        ways.catchment[destination] = constraints.catchment
+        ways.is_open[destination] = constraints.is_open
+        self._metres[destination] = np.where(np.isinf(walk.metres), 0.0, walk.metres)
+        self._next_opening[destination] = walk.opening
 
     def _inside(self) -> Indices:
         return np.flatnonzero(self._board.cell != NONE)

@@ -12,13 +12,9 @@ from agents.grid.crossings import Crossings, find_crossings
 from agents.grid.parameters import GridParameters
 from agents.grid.potential import find_walk
 from agents.grid.raster import NONE, Raster, as_network, rasterise
-from geometry.meshing.mesh import FloorMesh
-from geometry.problem.gates import Gates, find_gates
-from geometry.routes.dispatch import RouteConstraints, route_costs
+from geometry.problem.problem import Problem
+from geometry.routes.constraints import RouteConstraints
 from geometry.routes.network import Network
-from geometry.routes.router import Router
-from geometry.scenario import Scenario
-from geometry.scenario.source import Source
 from geometry.shapes.operations import in_sight
 from geometry.support.arrays import Floats, Indices
 from geometry.support.errors import InputError
@@ -35,10 +31,9 @@ class Layout(NamedTuple):
     """The grid over a plan."""
 
     parameters: GridParameters
-    scenario: Scenario
+    problem: Problem
     raster: Raster
     network: Network
-    gates: Gates
     crossings: Crossings
     slowness: Floats
     """The factor on the time of a move into each cell."""
@@ -49,51 +44,44 @@ class Layout(NamedTuple):
     notices: tuple[str, ...]
 
 
-def prepare(
-    parameters: GridParameters, scenario: Scenario, mesh: FloorMesh, router: Router
-) -> Layout:
+def prepare(parameters: GridParameters, problem: Problem) -> Layout:
     """Lay the grid over the plan, and refuse people who do not fit."""
-    size, sources = parameters.cell_size, scenario.sources
-    if scenario.has_changing_routes and parameters.potential != "walking":
+    size, sources, rules = parameters.cell_size, problem.sources, problem.rules
+    if (rules.is_quickest or rules.timetable.spans) and parameters.potential != "walking":
         raise InputError(
             "Closures and the quickest route need --set potential=walking on the grid."
         )
-    raster = rasterise(scenario.plan, size=size, shift=_best_shift(scenario, size), is_fitted=True)
-    slowness, gates = 1 / scenario.speed_factor(raster.centres), find_gates(scenario, parameters)
-    network = as_network(raster, size=size, slowness=slowness, gaps=scenario.narrow_gaps)
-    if (lost_at := _lost_place(scenario, raster, size)) is not None:
+    raster = rasterise(problem.plan, size=size, shift=_best_shift(problem, size), is_fitted=True)
+    slowness = 1 / problem.speed_factor(raster.centres)
+    network = as_network(raster, size=size, slowness=slowness, gaps=problem.narrow_gaps)
+    if (lost_at := _lost_place(problem, raster, size)) is not None:
         raise InputError(
             f"Cells of {size:g} m cannot follow the plan near {place(*lost_at)}. Use smaller ones, "
             f"as with --set cell_size={max(0.75 * size, 0.2):.2g}."
         )
     is_free, start_cells = np.ones(len(slowness), bool), []
-    densest, is_single = scenario.densest[0], np.ones(len(slowness), bool)
+    is_single = np.ones(len(slowness), bool)
     # A narrow passage can have two cells side by side, and must not get twice its share of people.
     is_single[KDTree(raster.centres).query_pairs(0.6 * size, output_type="ndarray")[:, 1]] = False
-    one_of_each = {source.destination: source for source in sources}
-    reached = {key: _has_way_out(source, scenario, network) for key, source in one_of_each.items()}
+    reached = {x: _is_reached(network, rules.without_closures(x)) for x in rules.destinations}
     for source in sources:
         is_reached = reached[source.destination]
         if source.positions is not None:
-            start_cells.append(_cells_at(source.positions, raster, is_free & is_reached, scenario))
+            start_cells.append(_cells_at(source.positions, raster, is_free & is_reached, problem))
             is_free[start_cells[-1]] = False
         else:
             is_within = is_reached & shapely.intersects_xy(source.usable_area, raster.centres)
             # The edge of an area may be a door or a line, which people on it would not cross.
-            is_inner = (
-                is_within
-                & is_single
-                & shapely.intersects_xy(source.area.buffer(-1e-4), raster.centres)
-            )
-            has_room = is_inner.sum() >= densest * source.area.area + 1
+            is_inner = shapely.intersects_xy(source.area.buffer(-1e-4), raster.centres)
+            is_inner &= is_within & is_single
+            has_room = is_inner.sum() >= problem.start_density * source.area.area + 1
             start_cells.append(np.flatnonzero(is_inner if has_room else is_within))
     layout = Layout(
         parameters=parameters,
-        scenario=scenario,
+        problem=problem,
         raster=raster,
         network=network,
-        gates=gates,
-        crossings=find_crossings(raster, gates),
+        crossings=find_crossings(raster, problem.gates),
         slowness=slowness,
         start_cells=start_cells,
         top_speed=max(p.speed.bounds[1] if p.speed else parameters.free_speed for p in sources),
@@ -108,7 +96,7 @@ def prepare(
 
 def draw_cells(layout: Layout, random: np.random.Generator) -> Indices:
     """Everyone's first cell, source by source; NONE for those who arrive later."""
-    sources, is_free = layout.scenario.sources, np.ones(len(layout.slowness), bool)
+    sources, is_free = layout.problem.sources, np.ones(len(layout.slowness), bool)
     drawn = [np.full(round(source.people), NONE) for source in sources]
     # Those with the least choice go first.
     for index in np.argsort(
@@ -131,13 +119,11 @@ def draw_cells(layout: Layout, random: np.random.Generator) -> Indices:
     return np.concatenate(drawn)
 
 
-def _cells_at(
-    positions: Floats, raster: Raster, is_free: np.ndarray, scenario: Scenario
-) -> Indices:
+def _cells_at(positions: Floats, raster: Raster, is_free: np.ndarray, problem: Problem) -> Indices:
     """The nearest free cell in sight of each position. They are marked as taken."""
     count = min(_NEAR_CELLS, len(is_free))
     nearest = KDTree(raster.centres).query(positions, range(1, count + 1))[1]
-    is_seen = in_sight(scenario.plan.walkable, positions[:, None], raster.centres[nearest])
+    is_seen = in_sight(problem.plan.walkable, positions[:, None], raster.centres[nearest])
     cells = np.empty(len(positions), np.int64)
     for person, (options, seen) in enumerate(zip(nearest, is_seen, strict=True)):
         if not len(free := options[seen & is_free[options]]):
@@ -149,36 +135,29 @@ def _cells_at(
     return cells
 
 
-def _has_way_out(source: Source, scenario: Scenario, network: Network) -> np.ndarray:
-    route_cost = np.where(np.isinf(route_costs(scenario, source.destination, 0.0)), np.inf, 0.0)
-    return _is_reached(network.passable_for(source.body_width), route_cost)
+def _is_reached(network: Network, constraints: RouteConstraints) -> np.ndarray:
+    return np.isfinite(find_walk(network, constraints).metres)
 
 
-def _is_reached(network: Network, route_cost: Floats) -> np.ndarray:
-    return np.isfinite(
-        find_walk(network, RouteConstraints(route_cost, np.array([NONE]), np.ones(1))).metres
-    )
-
-
-def _best_shift(scenario: Scenario, size: float) -> tuple[float, float]:
+def _best_shift(problem: Problem, size: float) -> tuple[float, float]:
     """That of the plain raster which misses the fewest doors. Checkpoints rely on this choice."""
-    plan, best, most = scenario.plan, (_SHIFTS[0], _SHIFTS[0]), -1
+    plan, best, most = problem.plan, (_SHIFTS[0], _SHIFTS[0]), -1
     for shift in product(_SHIFTS, _SHIFTS):
         raster = rasterise(plan, size=size, shift=shift)
         doors = len(np.unique(raster.doors[raster.doors != NONE]))
-        if doors > most and _lost_place(scenario, raster, size) is None:
+        if doors > most and _lost_place(problem, raster, size) is None:
             best, most = shift, doors
         if most == len(plan.doors):
             break
     return best
 
 
-def _lost_place(scenario: Scenario, raster: Raster, size: float) -> Sequence[float] | None:
+def _lost_place(problem: Problem, raster: Raster, size: float) -> Sequence[float] | None:
     """An exit with no cell, or the middle of a start area that is cut off, if there is one."""
-    if missed := set(range(len(scenario.plan.exits))) - set(raster.exit):
-        return scenario.plan.exits[min(missed)].centre
+    if missed := set(range(len(problem.plan.exits))) - set(raster.exit):
+        return problem.plan.exits[min(missed)].centre
     network = as_network(raster, size=size, slowness=np.ones(len(raster.exit)))
-    is_cut_off = ~_is_reached(network, np.zeros(len(scenario.openings)))
-    occupied = shapely.union_all([source.area for source in scenario.sources])
+    is_cut_off = ~_is_reached(network, RouteConstraints(np.zeros(len(problem.rules.flows), int)))
+    occupied = shapely.union_all([source.area for source in problem.sources])
     lost = raster.centres[is_cut_off & shapely.intersects_xy(occupied, raster.centres)]
     return lost.mean(axis=0).tolist() if len(lost) * size**2 > _LARGEST_NOOK else None

@@ -42,7 +42,7 @@ class Ways(NamedTuple):
 
     potential: Floats
     catchment: Indices
-    """See `geometry.routes.dispatch.RouteConstraints`."""
+    """See `geometry.routes.constraints.RouteConstraints`."""
     is_open: np.ndarray
     """For each exit and door."""
     slowness: Floats

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from agents.grid.parameters import GridParameters
 from agents.grid.raster import NONE, Raster
-from geometry.routes.dispatch import RouteConstraints
+from geometry.routes.constraints import RouteConstraints
 from geometry.routes.network import Network
 from geometry.support.arrays import Floats, Indices
 
@@ -33,7 +33,8 @@ class Walk(NamedTuple):
 
 
 def find_walk(network: Network, constraints: RouteConstraints) -> Walk:
-    """The shortest ways that obey the constraints."""
+    """The shortest ways under the constraints."""
+    network = network.passable_for(constraints.body_width)
     origin, size, route_cost = (
         network.origin,
         len(network.exit),

@@ -15,7 +15,8 @@ from agents.social_force.physics.forces import pressure
 from agents.social_force.physics.records import BLOCK, CLOCK, FALLEN, GONE, WALKING, coefficients_of
 from agents.social_force.placement import scatter
 from analysis.results.people import People
-from geometry.routes.dispatch import GETTING_GOING, QUEUEING, Dispatcher
+from geometry.problem.routing import GETTING_GOING, QUEUEING, Routing
+from geometry.routes.constraints import RouteConstraints
 from geometry.support.arrays import Floats, Indices
 
 __all__ = ["prepare", "start"]
@@ -27,23 +28,23 @@ class SocialForceCrowd:
     """Implements `agents.common.crowd.Crowd`."""
 
     def __init__(self, layout: Layout, *, seed: int, threads: int = 1) -> None:
-        p, scenario, random = layout.parameters, layout.scenario, np.random.default_rng(seed)
+        p, problem, random = layout.parameters, layout.problem, np.random.default_rng(seed)
         self._layout, self._model = layout, coefficients_of(p)
         self._population = draw_population(
-            scenario,
+            problem,
             random,
             speed=spread_evenly(p.free_speed, p.speed_spread * p.free_speed),
             radius=spread_evenly(p.radius, p.radius_spread),
         )
         self._everyone = new_people(layout, self._population, random)
         self._is_stressed = np.zeros(len(self._everyone), bool)
-        self._arrivals = Arrivals(scenario, self._population)
+        self._arrivals = Arrivals(problem, self._population)
         self._entry_spots = {
             index: scatter(area, count=_ENTRY_SPOTS, spacing=0.01, random=random)
             for index, area in enumerate(layout.start_areas)
-            if scenario.sources[index].is_inflow
+            if problem.sources[index].is_inflow
         }
-        self._meters = new_meters(layout.gates, scenario, top_speed=self._population.speed.max())
+        self._meters = new_meters(problem, top_speed=self._population.speed.max())
         self._clock = np.zeros(1, CLOCK)
         self._clock["noise_key"] = random.integers(2**62)
 
@@ -51,8 +52,10 @@ class SocialForceCrowd:
         self._barriers = layout.barriers._replace(is_open=layout.barriers.is_open.copy())
         nodes, cells, axes = layout.route_table
         self._route_table = type(layout.route_table)(nodes.copy(), cells, axes.copy())
-        self._dispatcher = Dispatcher(scenario, p, network=lambda: layout.router.network)
-        self._apply_routes(self._dispatcher.update(0.0, lambda: self._walkers(self._starters())))
+        self._routing = Routing(
+            problem.rules, lambda: layout.problem.router.network, self._apply_routes
+        )
+        self._routing.update(0.0, lambda: self._walkers(self._starters()))
 
         threads = threads if len(self._everyone) > BLOCK else 1
         self._walk = walk.on(threads)
@@ -88,7 +91,7 @@ class SocialForceCrowd:
     def advance(self, until: float) -> None:
         """Go on to this time."""
         bodies, fixed = self._bodies, (self._barriers, self._route_table, self._model, self._meters)
-        self._apply_routes(self._dispatcher.update(self.time, lambda: self._walkers(bodies.people)))
+        self._routing.update(self.time, lambda: self._walkers(bodies.people))
         if self._entry_spots:
             self._let_in((self.time + until) / 2)
         while self._walk(bodies.people, bodies.listing, *fixed, self._clock, float(until)):
@@ -107,9 +110,7 @@ class SocialForceCrowd:
         is_queueing &= (people["state"] == WALKING) & (
             people["starts_at"] + GETTING_GOING < self.time
         )
-        return np.bincount(people["opening"], is_queueing, len(self._route_table.axes)).astype(
-            float
-        )
+        return np.bincount(people["opening"], is_queueing, len(self._route_table.axes)) * 1.0
 
     def people(self) -> People:
         """Everyone on the floor, in the order of their numbers."""
@@ -139,7 +140,7 @@ class SocialForceCrowd:
         """What a checkpoint keeps."""
         return {
             "bodies": self._bodies.state(),
-            "routes": self._dispatcher.state(),
+            "routes": self._routing.state(),
             "clock": self._clock,
             "gates": self._meters.state(),
             "entered": self._arrivals.entered,
@@ -149,23 +150,17 @@ class SocialForceCrowd:
     def restore(self, state: dict[str, Any]) -> None:
         """The reverse of `state`."""
         self._bodies.restore(state["bodies"])
-        self._apply_routes(self._dispatcher.restore(state["routes"]))
+        self._routing.restore(**state["routes"])
         self._clock = conformed(state["clock"], CLOCK)
         self._meters.restore(state["gates"])
         self._arrivals.entered, self._is_stressed = state["entered"], state["is_stressed"]
 
-    def _apply_routes(self, destinations: list[int]) -> None:
-        layout = self._layout
-        for destination in destinations:
-            constraints = self._dispatcher.constraints[destination]
-            width = layout.scenario.route_targets[destination].body_width
-            nodes, routes = (
-                self._route_table.nodes[destination],
-                layout.router.routes(*constraints, width),
-            )
-            lay_routes(nodes, routes, layout.scenario.plan, aim=layout.parameters.aim)
-            self._barriers.is_open[destination] = constraints.is_open
-            self._route_table.axes["is_shut"] = ~constraints.is_open
+    def _apply_routes(self, destination: int, constraints: RouteConstraints) -> None:
+        problem, nodes = self._layout.problem, self._route_table.nodes[destination]
+        routes = problem.router.routes(constraints)
+        lay_routes(nodes, routes, problem.plan, aim=self._layout.parameters.aim)
+        self._barriers.is_open[destination] = constraints.is_open
+        self._route_table.axes["is_shut"] = ~constraints.is_open
 
     def _starters(self) -> np.ndarray:
         return self._everyone[self._arrivals.inside]

@@ -15,11 +15,8 @@ from agents.social_force.physics.parameters import SocialForceParameters
 from agents.social_force.physics.records import PERSON, coefficients_of
 from agents.social_force.placement import scatter
 from geometry.meshing.interpolation import Locator
-from geometry.meshing.mesh import FloorMesh
-from geometry.problem.gates import Gates, find_gates
+from geometry.problem.problem import Problem
 from geometry.routes.network import NO_OPENING
-from geometry.routes.router import Router
-from geometry.scenario import Scenario
 from geometry.shapes.operations import Area, polygons
 from geometry.support.arrays import Floats
 from geometry.support.errors import InputError
@@ -33,10 +30,8 @@ class Layout(NamedTuple):
     """The plan, indexed for the model."""
 
     parameters: SocialForceParameters
-    scenario: Scenario
-    gates: Gates
+    problem: Problem
     barriers: Barriers
-    router: Router
     route_table: RouteTable
     locator: Locator
     radii: list[float]
@@ -48,19 +43,17 @@ class Layout(NamedTuple):
     notices: tuple[str, ...] = ()
 
 
-def prepare(
-    parameters: SocialForceParameters, scenario: Scenario, mesh: FloorMesh, router: Router
-) -> Layout:
+def prepare(parameters: SocialForceParameters, problem: Problem) -> Layout:
     """Index the plan, and refuse people who do not fit."""
-    own, floor = parameters.radius + parameters.radius_spread, scenario.plan.walkable
-    radii = [source.radius.bounds[1] if source.radius else own for source in scenario.sources]
+    own, floor = parameters.radius + parameters.radius_spread, problem.plan.walkable
+    radii = [source.radius.bounds[1] if source.radius else own for source in problem.sources]
     standing = cache(partial(_standing_room, floor))
     start_areas, rows = [], []
-    for source, radius in zip(scenario.sources, radii, strict=True):
+    for source, radius in zip(problem.sources, radii, strict=True):
         clear, narrow = standing(radius, source.body_width == 0)
         start_areas.append(source.usable_area & clear)
         rows.append(source.usable_area & narrow)
-    for source, area, radius in zip(scenario.sources, start_areas, radii, strict=True):
+    for source, area, radius in zip(problem.sources, start_areas, radii, strict=True):
         if source.positions is not None:
             _require_clear(source.positions, floor)
         elif area.area < 1e-3:
@@ -70,15 +63,12 @@ def prepare(
             )
     # Far enough for the walls that push a person, and for those between the ends of a pair.
     reach = max(radii) + coefficients_of(parameters).sight + SKIN
-    gates = find_gates(scenario, parameters)
     return Layout(
         parameters=parameters,
-        scenario=scenario,
-        gates=gates,
-        barriers=index_barriers(scenario, gates, reach=reach),
-        router=router,
-        route_table=build_route_table(scenario, mesh, router, parameters),
-        locator=Locator(mesh),
+        problem=problem,
+        barriers=index_barriers(problem, reach=reach),
+        route_table=build_route_table(problem, parameters),
+        locator=Locator(problem.mesh),
         radii=radii,
         start_areas=start_areas,
         rows=rows,
@@ -96,7 +86,7 @@ def new_people(layout: Layout, population: Population, random: np.random.Generat
 
     positions, is_placed = np.zeros((len(people), 2)), np.zeros(len(people), bool)
     sharing: dict[Area, list[int]] = {}
-    for index, source in enumerate(layout.scenario.sources):
+    for index, source in enumerate(layout.problem.sources):
         if source.positions is not None:
             members = population.source == index
             positions[members], is_placed[members] = source.positions, True

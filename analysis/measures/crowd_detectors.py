@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from analysis.results.people import People
+from geometry.problem.problem import Problem
 from geometry.routes.network import crossings
-from geometry.scenario import Scenario
 from geometry.shapes.operations import into_walls
 from geometry.support.arrays import Floats, Indices
 
@@ -16,13 +16,14 @@ from geometry.support.arrays import Floats, Indices
 class CrowdDetectors:
     """Takes each person's path to be straight between two calls of `follow`."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        plan = scenario.plan
-        doors = [into_walls(door.cut(plan.walkable), plan.walkable) for door in plan.doors]
-        self._cuts = np.concatenate([np.reshape(doors, (-1, 2, 2)), scenario.line_cuts])
-        self._areas = list(scenario.areas.values())
+    def __init__(self, problem: Problem) -> None:
+        plan = problem.plan
+        ends = [door.cut(plan.walkable) for door in plan.doors]
+        ends += [shapely.get_coordinates(line) for line in problem.lines.values()]
+        self._cuts = np.reshape([into_walls(each, plan.walkable) for each in ends], (-1, 2, 2))
+        self._areas = list(problem.areas.values())
         self._exits = shapely.MultiLineString([exit.line for exit in plan.exits])
-        self._net = np.zeros((len(scenario.sources), len(self._cuts)))
+        self._net = np.zeros((len(problem.sources), len(self._cuts)))
         self._ids: Indices = np.empty(0, np.int64)
         self._groups: Indices = self._ids
         self._places = np.empty((0, 2))

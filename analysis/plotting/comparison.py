@@ -56,7 +56,7 @@ def draw_maps(
     """Peak densities, on one scale of colour and one of length. `walls` are marked in blue."""
     bounds = np.array([run.plan.floor.bounds for run in runs.values()])
     span, columns = 1.08 * (bounds[:, 2:] - bounds[:, :2]).max(axis=0), min(len(runs), 3)
-    top = max(6, math.ceil(max(run.summary["peak_density"] for run in runs.values())))
+    top = max(6, math.ceil(max(run.result.peak_density.value for run in runs.values())))
     with matplotlib.rc_context(_AS_TEXT):
         height = float(np.clip(4 * span[1] / span[0], 1, 6)) + 0.9
         figure, axes = panels(math.ceil(len(runs) / columns), columns, size=(4.8, height))

@@ -29,7 +29,7 @@ def render_maps(run: Run) -> None:
     film_times = sorted({*times[::stride], times[-1]})
     fastest = max(_speed(run.frame(time)).max(initial=0) for time in film_times[::4])
     top_speed = 1.5 * max(math.ceil(fastest / 1.5 - 0.2), 1)
-    density = density_scale(run.summary["peak_density"])
+    density = density_scale(run.result.peak_density.value)
     speed = Scale("Speed (m/s)", top_speed, _pale("GnBu"))
     # Early enough that people still walk, and late enough that queues have formed.
     busy, last = run.frame(times[-1] / 6), run.frame(times[-1])
@@ -40,7 +40,7 @@ def render_maps(run: Run) -> None:
     people_scale = Scale("Speed (m/s)", top_speed, colormaps["viridis"])
     has_inflow = any(g["is_inflow"] for g in run.summary.get("scenario", {}).get("groups", ()))
     where = "not yet out" if has_inflow else "inside"
-    has_trigger = "stressed" in run.summary
+    has_trigger = run.result.stressed is not None
     if has_trigger:
         people_scale = Scale("Calm (0) or stressed (1)", 1, ListedColormap(["#4a90c2", "#d9482b"]))
     elif is_crush:

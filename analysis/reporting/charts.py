@@ -28,8 +28,7 @@ def charts(run: Run) -> dict[str, Chart]:
     """The people `inside`, those `out` of each exit, and the `queues` if there were any."""
     egress = run.egress
     columns = (
-        (name, run.measures.get(f"queue {name}"))
-        for name in (*egress.exits, *run.summary.get("doors", ()))
+        (name, run.measures.get(f"queue {name}")) for name in (*egress.exits, *run.result.doors)
     )
     queues = {name: queue for name, queue in columns if queue is not None and queue.max() >= 0.5}
     # An opening keeps its colour from chart to chart.

@@ -1,5 +1,6 @@
 """Draws a run's pictures, and writes its report: one page that works offline."""
 
+import re
 import subprocess
 import warnings
 from concurrent.futures import ThreadPoolExecutor
@@ -22,7 +23,7 @@ def write_report(run: Run) -> Path:
 
     If the pictures cannot be rendered, it warns. The report draws its own, and is whole anyway.
     """
-    if run.summary["outcome"] == findings.Outcome.UNFINISHED:
+    if run.result.outcome == findings.Outcome.UNFINISHED:
         raise InputError(
             f"The run in {run.folder} is unfinished. Repeat its command with --resume."
         )
@@ -59,8 +60,10 @@ def report_page(run: Run) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    templates.filters["for_client"] = _without_flags
     sheet = Sheet(run.plan)
     return templates.get_template("report.html").render(
+        result=run.result,
         summary=run.summary,
         scenario=run.summary.get("scenario", {}),
         findings=findings,
@@ -70,6 +73,14 @@ def report_page(run: Run) -> str:
         film=playback(run, sheet),
         charts=charts(run),
         maps=danger_maps(run, sheet),
+    )
+
+
+def _without_flags(text: str) -> str:
+    """A message without its sentences about the command line, which a client never sees."""
+    sentences = re.split(r"(?<=[.?]) (?=[A-Z])", text)
+    return " ".join(
+        sentences[:1] + [each for each in sentences[1:] if not re.search(" --[a-z]", each)]
     )
 
 

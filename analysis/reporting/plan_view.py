@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Iterable
+from itertools import chain, count, product
+from string import ascii_uppercase
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from analysis.reporting.sheet import Layer, Sheet
+from analysis.results.findings import busiest_doors
 from analysis.results.run import Run
 from geometry.building.doors import Door
 from geometry.shapes.operations import polygons
@@ -21,12 +24,16 @@ _PHONE, _DESKTOP, _TALLEST = 300, 800, 520
 
 
 class Label(NamedTuple):
-    """Text at a percentage of the sheet. `style` holds its CSS classes."""
+    """Text at a percentage of the sheet. `style` holds its CSS classes.
+
+    Where there is no room for the text, its short `mark` is shown, if it has one.
+    """
 
     text: str
     left: float
     top: float
     style: str
+    mark: str = ""
 
 
 def plan_view(run: Run, sheet: Sheet) -> dict[str, Any]:
@@ -36,14 +43,13 @@ def plan_view(run: Run, sheet: Sheet) -> dict[str, Any]:
         Label(exit.name, *sheet.percent(exit.centre), f"exit {_side(*outward_normal(exit))}")
         for exit in plan.exits
     ]
-    queues = {name: door["longest_queue"] for name, door in run.summary.get("doors", {}).items()}
+    centres, marks = {door.name: door.centre for door in inner_doors(run)}, door_marks(run)
     doors = [
-        Label(door.name, *sheet.percent(door.centre), "door")
-        for door in sorted(inner_doors(run), key=lambda door: -queues.get(door.name, 0))
+        Label(name, *sheet.percent(centres[name]), "door", mark) for name, mark in marks.items()
     ]
     widest = min(_DESKTOP, _TALLEST * sheet.width / sheet.height)
     start, start_key = _start(run, sheet)
-    cut = run.summary.get("hand_calculation", {}).get("cut", ())
+    cut = hand.cut if (hand := run.result.hand_calculation) else []
     x0, y0, x1, y1 = plan.floor.bounds
     return {
         "sheet": sheet,
@@ -51,7 +57,8 @@ def plan_view(run: Run, sheet: Sheet) -> dict[str, Any]:
         "floor": sheet.lines(shapely.get_rings(polygons(plan.floor))),
         "exits": sheet.lines(exit.line for exit in plan.exits),
         "doors": sheet.lines(door.line for door in inner_doors(run)),
-        "cut": sheet.lines(shapely.LineString(piece["line"]) for piece in cut),
+        "cut": sheet.lines(shapely.LineString(piece.line) for piece in cut),
+        "marks": marks,
         "exit_labels": _legible(exits, sheet, widest),
         "all_labels": _legible([*exits, *_events(run, sheet), *doors], sheet, widest),
         "start": start,
@@ -62,8 +69,17 @@ def plan_view(run: Run, sheet: Sheet) -> dict[str, Any]:
 
 def inner_doors(run: Run) -> tuple[Door, ...]:
     """Those that the run lists. Searching for doors can take seconds, so not if it lists none."""
-    listed = run.summary.get("doors")
+    listed = run.result.doors
     return tuple(door for door in run.plan.doors if door.name in listed) if listed else ()
+
+
+def door_marks(run: Run) -> dict[str, str]:
+    """A short sign for each door in the report's table: its number, or else a letter."""
+    letters = map(
+        "".join, chain.from_iterable(product(ascii_uppercase, repeat=n) for n in count(1))
+    )
+    numbers = {name: re.fullmatch(r"door (\d+)", name) for name in busiest_doors(run.result)}
+    return {name: number[1] if number else next(letters) for name, number in numbers.items()}
 
 
 def _side(x: float, y: float) -> str:
@@ -100,20 +116,22 @@ def _events(run: Run, sheet: Sheet) -> Iterable[Label]:
 
 
 def _legible(labels: list[Label], sheet: Sheet, widest: float) -> list[Label]:
-    """Leaves out labels that would cover earlier ones, or marks them so if only on a phone."""
+    """A label that would cover an earlier one shrinks to its mark, or is left out."""
     labels = [
         label._replace(text=label.text[: _LONGEST_LABEL - 1] + "…")
         if len(label.text) > _LONGEST_LABEL
         else label
         for label in labels
     ]
-    labels = _apart(labels, widest, widest * sheet.height / sheet.width)
+    roomy = _apart(labels, widest, widest * sheet.height / sheet.width)
     narrow = min(_PHONE, widest)
-    on_phone = _apart(labels, narrow, narrow * sheet.height / sheet.width)
-    return [
-        label if label in on_phone else label._replace(style=f"{label.style} roomy")
-        for label in labels
-    ]
+    on_phone = _apart(roomy, narrow, narrow * sheet.height / sheet.width)
+    shown = [label for label in labels if label in on_phone]
+    for label in (label for label in labels if label not in on_phone):
+        shown += [label._replace(style=f"{label.style} roomy")] * (label in roomy)
+        style = label.style + " cramped" * (label in roomy)
+        shown += [label._replace(text=label.mark, style=style)] * bool(label.mark)
+    return shown
 
 
 def _apart(labels: list[Label], width: float, height: float) -> list[Label]:

@@ -39,7 +39,7 @@ class Playback(NamedTuple):
 
 def playback(run: Run, sheet: Sheet) -> Playback:
     """The people of an agent model; the density of a continuum, or of too many to draw."""
-    has_dots = run.has_people and run.summary["people"] <= _MOST_DOTS
+    has_dots = run.has_people and run.result.people <= _MOST_DOTS
     paint, title, key = _people(run, sheet) if has_dots else _density(run, sheet)
     every = run.frame_times
     times = sorted({*every[:: math.ceil(len(every) / (_MOST_FRAMES - 1))], every[-1]})
@@ -57,11 +57,11 @@ def playback(run: Run, sheet: Sheet) -> Playback:
 
 
 def _people(run: Run, sheet: Sheet) -> tuple[_Painter, str, list[tuple[str, str]]]:
-    has_trigger = "stressed" in run.summary
+    has_trigger = run.result.stressed is not None
     title, key = "Speed (m/s)", colour_key(_SPEED_LIMITS, _SPEED_COLOURS)
     if has_trigger:
         title, key = "People", [(_CALM, "calm"), (_STRESSED, "stressed")]
-    key += [(_CASUALTY, "casualty")] * bool(run.summary["casualties"])
+    key += [(_CASUALTY, "casualty")] * bool(run.result.casualties)
 
     def paint(time: float) -> str:
         people = run.people(time)

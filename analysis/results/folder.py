@@ -1,10 +1,12 @@
 """The names in a run folder, and the rules that keep an earlier run safe."""
 
 import json
+import math
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
+from enum import StrEnum
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -46,6 +48,29 @@ _RECORDS = (
     f"{TRAJECTORIES}-journal",
 )
 _FRAME_NAME = r"(frame|people)-\d+(-\d+)?\.p?vtu"
+
+
+class Outcome(StrEnum):
+    """Why a run ended."""
+
+    EMPTY = "empty"
+    TIME_LIMIT = "time limit"
+    STALLED = "stalled"
+    DIVERGED = "diverged"
+    UNFINISHED = "unfinished"
+
+
+def recording_interval(duration: float) -> float:
+    """A round number of seconds, and of samples, that fits 60 to 150 times into a duration."""
+    decade = 10.0 ** math.floor(math.log10(duration / 60))
+    return whole_samples(
+        max(n * decade for n in (1, 2, 5) if n == 1 or n * decade <= duration / 60)
+    )
+
+
+def whole_samples(seconds: float) -> float:
+    """The nearest multiple of `SAMPLE_INTERVAL` above zero."""
+    return SAMPLE_INTERVAL * max(round(seconds / SAMPLE_INTERVAL), 1)
 
 
 def require_usable(folder: Path, *, overwrite: bool) -> None:

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from analysis.results.egress import Egress
     from analysis.results.frame import Frame
     from analysis.results.people import People
+    from analysis.results.result import EvacuationResult
     from analysis.results.trajectories import Trajectories
     from geometry.building.plan import FloorPlan
     from geometry.support.arrays import Floats
@@ -42,6 +43,13 @@ class Run:
     def evacuation_time(self) -> float | None:
         """Seconds until fewer than half a person remained; None if that never came."""
         return self.summary["evacuation_time_s"]
+
+    @cached_property
+    def result(self) -> "EvacuationResult":
+        """The results in `summary`, as typed attributes."""
+        from analysis.results.result import EvacuationResult
+
+        return EvacuationResult.model_validate(dict(self.summary))
 
     @cached_property
     def plan(self) -> "FloorPlan":

@@ -24,7 +24,7 @@ from analysis.results.tables import TableWriter
 from analysis.results.trajectories import TrajectoryWriter
 from analysis.results.vtk_files import encoded_mesh, write_grid
 from analysis.results.vtk_series import SeriesWriter
-from geometry.scenario import Scenario
+from geometry.problem.problem import Problem
 from geometry.support.arrays import Floats
 
 _PROBE_COLUMNS = ("density", "velocity_x", "velocity_y")
@@ -37,15 +37,8 @@ class RunWriter:
         fields: the index of the frames, which the ranks write with `vtk_series.Piece`.
     """
 
-    def __init__(
-        self,
-        folder: Path,
-        *,
-        scenario: Scenario,
-        probe_count: int,
-        trajectories: bool,
-    ) -> None:
-        plan, self.wants_positions = scenario.plan, trajectories
+    def __init__(self, folder: Path, problem: Problem, *, trajectories: bool) -> None:
+        plan, self.wants_positions, probe_count = problem.plan, trajectories, len(problem.probes)
         store_plan(folder / PLAN, plan)
         self.folder, self.checkpoints = folder, Checkpoints(folder)
         self._files, self._floor = ExitStack(), plan.walkable
@@ -53,9 +46,9 @@ class RunWriter:
         self._people = SeriesWriter(folder / PEOPLE, prefix="people")
         probes = [f"{name}_{n}" for n in range(1, probe_count + 1) for name in _PROBE_COLUMNS]
         measures = [
-            *(f"people {name}" for name in (*(door.name for door in plan.doors), *scenario.lines)),
-            *(f"queue {opening.name}" for opening in scenario.openings),
-            *(f"{kind} {name}" for name in scenario.areas for kind in ("density", "speed")),
+            *(f"people {name}" for name in (*(door.name for door in plan.doors), *problem.lines)),
+            *(f"queue {opening.name}" for opening in plan.exits + plan.doors),
+            *(f"{kind} {name}" for name in problem.areas for kind in ("density", "speed")),
         ]
         columns = {
             EGRESS: ["remaining", *(exit.name for exit in plan.exits)],

@@ -45,8 +45,8 @@ def _measure(case: Case) -> dict[str, Any]:
             out=folder,
         )
         # Before the queue forms and after it has gone, a probe sees no crowding.
-        start = run.egress.time_until(remaining=0.9 * run.summary["people"]) or 0
-        end = run.summary["t90_s"] or case.duration
+        start = run.egress.time_until(remaining=0.9 * run.result.people) or 0
+        end = run.result.t90 or case.duration
         series = [analysis.probe_series(run, at=probe) for probe in probes]
         queueing = (series[0].time >= start) & (series[0].time <= end)
         velocity = np.array([each.velocity_x[queueing] for each in series])
@@ -64,7 +64,7 @@ def _measure(case: Case) -> dict[str, Any]:
             "slowest": velocity.min(axis=1),
             # A drift in one direction is no oscillation, so only the way back counts.
             "swing": (np.abs(turns).sum(axis=1) - np.abs(turns.sum(axis=1))) / 2 / (end - start),
-            "peak": run.summary["peak_density"],
+            "peak": run.result.peak_density.value,
             "remaining": run.egress,
         }
 

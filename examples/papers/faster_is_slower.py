@@ -40,7 +40,7 @@ def _measure(case: tuple[float, int]) -> tuple[float, float, float, float]:
         time, flow = unhurt.evacuation_time or np.nan, analysis.steady_flow(unhurt)
         peak = max(unhurt.people(t).pressure.max(initial=0) for t in unhurt.frame_times)
         hurt = run(casualties="obstacle", casualty_pressure=INJURY, injury_time=0)
-        return time, flow, peak, hurt.summary["casualties"]
+        return time, flow, peak, hurt.result.casualties
 
 
 @solvers.study(quick_runs=2, full_runs=20)

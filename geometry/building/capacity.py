@@ -1,26 +1,15 @@
 """The cap on the flow across the floor, which means the same in every model."""
 
 import math
-from typing import Protocol
 
 from geometry.support.parameters import Parameters, parameter
-
-
-class FlowParameters(Protocol):
-    """What a model's parameters tell of how fast a crowd gets on."""
-
-    @property
-    def free_speed(self) -> float:
-        """In m/s."""
-
-    def typical_flow(self, width: float) -> float:
-        """Roughly the persons/s through an opening."""
 
 
 class CapacityParameters(Parameters):
     """The SFPE hand calculation: a specific flow times the width less its boundary layers."""
 
     exit_law: str
+    free_speed: float
     specific_flow: float = parameter(1.3, "", "capacity per effective width, persons/(m·s)", gt=0)
     boundary_layer: float = parameter(0.15, "", "unused width at each wall, m", ge=0)
     full_flow_speed: float = parameter(1.19, "", "speed below which capacity falls, m/s", gt=0)

@@ -33,21 +33,26 @@ _THICKEST_PARTITION = 0.35
 
 
 @dataclass(frozen=True)
-class Door:
-    """An opening inside the floor, from one wall to another."""
+class Opening:
+    """An exit or a door."""
 
     name: str
     line: LineString
 
     @property
     def width(self) -> float:
-        """The clear width in metres."""
+        """The clear width in metres, measured along the line."""
         return float(self.line.length)
 
     @property
     def centre(self) -> tuple[float, float]:
         """The point halfway along it."""
         return self.line.interpolate(0.5, normalized=True).coords[0]
+
+
+@dataclass(frozen=True)
+class Door(Opening):
+    """An opening inside the floor, from one wall to another."""
 
     def cut(self, floor: Area) -> Floats:
         """The door's two ends, each moved 1 mm into its wall, so that no way leads round them."""

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from shapely import LineString, MultiLineString
 
-from geometry.building.doors import Door, find_doors
+from geometry.building.doors import Door, Opening, find_doors
 from geometry.shapes.gaps import NARROWEST_PASSAGE, close_gaps
 from geometry.shapes.nearness import Linework
 from geometry.shapes.operations import SAME_POINT, Area, extent, polygons, whereabouts
@@ -24,21 +24,8 @@ EXIT_OFFSET = 0.002
 
 
 @dataclass(frozen=True)
-class Exit:
+class Exit(Opening):
     """A stretch of the floor's outline through which people leave."""
-
-    name: str
-    line: LineString
-
-    @property
-    def width(self) -> float:
-        """The clear width in metres, measured along the outline."""
-        return float(self.line.length)
-
-    @property
-    def centre(self) -> tuple[float, float]:
-        """The point halfway along it."""
-        return self.line.interpolate(0.5, normalized=True).coords[0]
 
 
 @dataclass(frozen=True, kw_only=True)

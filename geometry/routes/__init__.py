@@ -1,4 +1,4 @@
-"""The ways to the exits. `marching.py` finds them, and `dispatch.py` says when they change."""
+"""The ways to the exits. `marching.py` finds them, under some `constraints.py`."""
 
 from geometry.routes.marching import Routes
 from geometry.routes.router import find_routes

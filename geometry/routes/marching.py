@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from geometry.jit.compiled import helper, inlined, kernel, typed_once
 from geometry.jit.fast_math import dot
+from geometry.routes.constraints import RouteConstraints
 from geometry.routes.network import NO_OPENING, may_step
 from geometry.support.arrays import Floats, Indices
 
@@ -97,10 +98,9 @@ class Marcher:
         first = np.append(0, np.bincount(corners, minlength=len(ground.points)).cumsum())
         self._corners = first, np.argsort(corners, kind="stable").astype(np.uint32)
 
-    def routes(
-        self, route_cost: Floats, catchment: Indices, crowding: Floats, body_width: float = 0.0
-    ) -> Routes:
-        """The routes of the owned nodes, under `geometry.routes.dispatch.RouteConstraints`."""
+    def routes(self, constraints: RouteConstraints) -> Routes:
+        """The routes of the owned nodes."""
+        route_cost, (_, body_width, catchment, crowding) = constraints.route_cost, constraints
         ground, peers, spread = self.ground, self._peers, typed_once(_spread)
         if len(crowding) > 1:
             factor = crowding[ground.triangles].mean(axis=1)

@@ -9,6 +9,7 @@ import shapely
 from geometry.building.plan import FloorPlan
 from geometry.meshing.anchoring import anchored
 from geometry.meshing.mesh import FloorMesh
+from geometry.routes.constraints import RouteConstraints
 from geometry.routes.marching import Ground, Marcher, Routes
 from geometry.routes.network import (
     NO_OPENING,
@@ -81,20 +82,12 @@ class Router:
         gap = np.tile(gaps, 2)[kept] if len(gaps) else np.full(len(kept), np.inf)
         return network_of(both[kept], cost=cost, door=door, exit=exit, area=area, gap=gap)
 
-    def routes(
-        self,
-        route_cost: Floats | None = None,
-        catchment: Indices | None = None,
-        crowding: Floats | None = None,
-        body_width: float = 0.0,
-    ) -> Routes:
-        """The routes under `dispatch.RouteConstraints`; by default to the nearest exit."""
-        route_cost = np.zeros(self._openings) if route_cost is None else route_cost
-        catchment = np.array([NO_OPENING]) if catchment is None else catchment
-        crowding = np.ones(1) if crowding is None else crowding
-        if len(crowding) > 1 or route_cost.any() or body_width:
-            return self._marcher.routes(route_cost, catchment, crowding, body_width)
-        self._nearest = self._nearest or self._marcher.routes(route_cost, catchment, crowding)
+    def routes(self, constraints: RouteConstraints | None = None) -> Routes:
+        """By default, those to the nearest exit."""
+        constraints = constraints or RouteConstraints(np.zeros(self._openings, int))
+        if not constraints.is_free:
+            return self._marcher.routes(constraints)
+        self._nearest = self._nearest or self._marcher.routes(constraints)
         return self._nearest
 
     def _fitted(self, lines: Sequence[shapely.LineString], plan: FloorPlan) -> Floats:

@@ -16,7 +16,7 @@ from geometry.scenario.flow_rates import check_flow_rates, passage
 from geometry.scenario.parts import Closure, Group, Inflow, SlowArea
 from geometry.scenario.places import area_on, as_area, as_line, line_on
 from geometry.scenario.record import at_key
-from geometry.scenario.source import DEFAULT_DENSITY, Destination, Source, place_group, place_inflow
+from geometry.scenario.source import DEFAULT_DENSITY, Source, place_group, place_inflow
 from geometry.scenario.timetable import plan_timetable
 from geometry.shapes.operations import Area, into_walls, polygons, whereabouts
 from geometry.support.arrays import Floats
@@ -159,11 +159,6 @@ class Scenario:
     def destinations(self) -> list[tuple[int, ...]]:
         """The different sets of exits that the sources use."""
         return list(dict.fromkeys(source.exits for source in self.sources))
-
-    @property
-    def route_targets(self) -> list[Destination]:
-        """The different destinations of the sources, each of which has its own routes."""
-        return list(dict.fromkeys(source.destination for source in self.sources))
 
     @property
     def has_changing_routes(self) -> bool:

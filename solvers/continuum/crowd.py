@@ -7,14 +7,11 @@ import scipy.sparse
 import shapely
 
 from analysis.measures.crowd_fields import FieldMaker
+from analysis.results.result import PedestrianClass
 from geometry.meshing.interpolation import spread
-from geometry.meshing.mesh import FloorMesh
-from geometry.problem.gates import Gates, find_gates
-from geometry.routes.dispatch import route_costs
+from geometry.problem.problem import Problem
 from geometry.routes.marching import NO_WAY
 from geometry.routes.network import crossings
-from geometry.routes.router import Router
-from geometry.scenario import Scenario
 from geometry.scenario.distribution import Distribution
 from geometry.scenario.source import Source
 from geometry.support.arrays import Floats
@@ -26,14 +23,6 @@ SPEED_CLASSES = 3
 SLOW_TAIL = 0.05
 """The share of a spread of speeds that forms one more class, with the slowest person's speed."""
 MOST_CLASSES = 48
-
-
-class PedestrianClass(NamedTuple):
-    """What the people of one class have in common."""
-
-    speed: float
-    body_area: float
-    destination: int
 
 
 class SourceShares(NamedTuple):
@@ -50,7 +39,7 @@ class Layout(NamedTuple):
     """The crowd, ready to be shared among the ranks."""
 
     parameters: ContinuumParameters
-    gates: Gates
+    problem: Problem
     cuts: Cuts
     classes: list[PedestrianClass]
     sources: list[SourceShares]
@@ -59,11 +48,9 @@ class Layout(NamedTuple):
     notices: tuple[str, ...]
 
 
-def prepare(
-    parameters: ContinuumParameters, scenario: Scenario, mesh: FloorMesh, router: Router
-) -> Layout:
+def prepare(parameters: ContinuumParameters, problem: Problem) -> Layout:
     """Give each different speed, size and set of exits a class."""
-    by_source = [_classes(source, scenario, parameters) for source in scenario.sources]
+    by_source = [_classes(source, problem, parameters) for source in problem.sources]
     classes = list(dict.fromkeys(pedestrian_class for own in by_source for pedestrian_class in own))
     if len(classes) > MOST_CLASSES:
         raise InputError(
@@ -72,34 +59,32 @@ def prepare(
         )
     sources = [
         SourceShares(p.people, np.array([own.get(k, 0.0) for k in classes]), p.start, p.is_inflow)
-        for p, own in zip(scenario.sources, by_source, strict=True)
+        for p, own in zip(problem.sources, by_source, strict=True)
     ]
-    gates = find_gates(scenario, parameters)
-    cuts = cuts_of(scenario, mesh, router.door_cuts, gates)
+    cuts = cuts_of(problem)
     counted = cuts.segments[cuts.owners < cuts.counted]
-    densities = (_density(source, scenario, mesh, router, counted) for source in scenario.sources)
+    densities = (_density(source, problem, counted) for source in problem.sources)
     columns = scipy.sparse.hstack([scipy.sparse.csc_array(each[:, None]) for each in densities])
     most = max(map(len, by_source))
     notices = (f"The continuum takes a spread of speeds as {most} classes.",) * (most > 1)
-    return Layout(parameters, gates, cuts, classes, sources, columns.tocsr(), notices)
+    return Layout(parameters, problem, cuts, classes, sources, columns.tocsr(), notices)
 
 
 def _classes(
-    source: Source, scenario: Scenario, parameters: ContinuumParameters
+    source: Source, problem: Problem, parameters: ContinuumParameters
 ) -> dict[PedestrianClass, float]:
     """Each with its share of the source."""
-    classes, body_area = [(parameters.free_speed, 1.0)], source.body_area
-    if source.speed and scenario.is_of_first_release:
+    classes = [(parameters.free_speed, 1.0)]
+    target = problem.rules.destinations.index(source.destination)
+    if source.speed and problem.is_of_first_release:
         classes = [(speed, 1 / 3) for speed in source.speed.class_means(3).tolist()]
     elif source.speed:
-        alike = sum(other.people for other in scenario.sources if other.speed == source.speed)
+        alike = sum(other.people for other in problem.sources if other.speed == source.speed)
         classes = _speed_classes(source.speed, alike)
     shares: dict[PedestrianClass, float] = {}
     for speed, share in classes:
-        pedestrian_class = PedestrianClass(
-            round(speed, 9), body_area, scenario.route_targets.index(source.destination)
-        )
-        shares[pedestrian_class] = shares.get(pedestrian_class, 0.0) + share
+        own = PedestrianClass(speed=round(speed, 9), body_area=source.body_area, destination=target)
+        shares[own] = shares.get(own, 0.0) + share
     return shares if len(shares) > 1 else dict.fromkeys(shares, 1.0)
 
 
@@ -114,11 +99,9 @@ def _speed_classes(speed: Distribution, people: float) -> list[tuple[float, floa
     return [(slowest, tail), *((mean, (1 - tail) / SPEED_CLASSES) for mean in means.tolist())]
 
 
-def _density(
-    source: Source, scenario: Scenario, mesh: FloorMesh, router: Router, counted: Floats
-) -> Floats:
+def _density(source: Source, problem: Problem, counted: Floats) -> Floats:
     """Nobody is spread over a `counted` door or line, or over a gap that they do not fit."""
-    area = source.usable_area
+    area, mesh = source.usable_area, problem.mesh
     if source.positions is not None:
         ones = np.ones((len(source.positions), 1))
         density = FieldMaker(mesh, counted).spread(source.positions, ones)[:, 0]
@@ -133,10 +116,7 @@ def _density(
         )
         kept[rim[crossings(ways, np.arange(len(ways)).reshape(-1, 2), counted)[0]]] = 0
     if source.body_width:
-        route_cost = route_costs(scenario, source.destination, 0.0)
-        routes = router.routes(
-            np.where(np.isinf(route_cost), route_cost, 0.0), body_width=source.body_width
-        )
+        routes = problem.router.routes(problem.rules.without_closures(source.destination))
         kept[routes.distance >= NO_WAY] = 0
     if not kept.any():
         return density

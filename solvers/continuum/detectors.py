@@ -6,10 +6,10 @@ import scipy.sparse
 from geometry.jit.compiled import kernel
 from geometry.jit.fast_math import dot, vector_at
 from geometry.meshing.interpolation import locate, spread
-from geometry.routes.dispatch import QUEUEING
+from geometry.problem.problem import Problem
+from geometry.problem.routing import QUEUEING
 from geometry.support.arrays import Floats, Indices
 from solvers.continuum.kernels.arrays import DENSITY, MOMENTUM, Nodes
-from solvers.models.protocol import Problem
 
 
 def detector_weights(problem: Problem) -> scipy.sparse.csr_array:
@@ -21,7 +21,7 @@ def detector_weights(problem: Problem) -> scipy.sparse.csr_array:
     nodes, weights = locate(mesh, problem.probes)
     entries = weights.ravel(), (nodes.ravel(), np.repeat(np.arange(len(nodes)), 3))
     columns = [scipy.sparse.csc_array(entries, shape=(len(mesh.points), len(nodes)))]
-    for area in problem.scenario.areas.values():
+    for area in problem.areas.values():
         mean = spread(mesh, area=area, amount=1.0) * mesh.node_areas
         columns.append(scipy.sparse.csc_array(mean[:, None]))
     return scipy.sparse.hstack(columns).tocsr()

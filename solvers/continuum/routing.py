@@ -1,30 +1,29 @@
-"""Gives each class its headings and its open exits. Rank 0 gives the constraints, and all march."""
+"""Gives each class its headings and its open exits. All ranks find the routes together."""
 
 from collections.abc import Callable
-from typing import Any
+from functools import partial
 
 from mpi4py import MPI
 
 import dolfinx
 import numpy as np
 
-from geometry.routes.dispatch import Dispatcher, RouteConstraints, is_due
+from analysis.results.result import PedestrianClass
+from geometry.problem.problem import Problem
+from geometry.problem.routing import Routing
+from geometry.routes.constraints import RouteConstraints
 from geometry.routes.marching import WAY_COLUMNS, Ground, Marcher, Routes
-from geometry.routes.network import NO_OPENING
-from geometry.support.arrays import Floats
-from solvers.continuum.crowd import PedestrianClass
 from solvers.continuum.fem.domain import Domain
 from solvers.continuum.scheme import Scheme
-from solvers.models.protocol import Problem
 
 
-class ContinuumRouting:
-    """All methods are collective. Only rank 0 has the problem.
+class ClassRoutes:
+    """The routes from a rank's own nodes. Only rank 0 has the problem.
 
     Attributes:
-        nearest: the routes from the owned nodes to the nearest exit.
-        distance: for each class, the metres from each owned node to its exit.
-        opening: for each class, the next exit or door from each owned node.
+        routing: keeps them up to date.
+        nearest: those to the nearest exit.
+        of_class: those that each class follows now.
     """
 
     def __init__(
@@ -34,82 +33,27 @@ class ContinuumRouting:
         classes: list[PedestrianClass],
         problem: Problem | None,
     ) -> None:
-        self._domain, self._scheme, self._classes = domain, scheme, classes
-        self._dispatcher, shared = None, None
-        if problem:
-            scenario, parameters = problem.scenario, problem.layout.parameters
-            self._dispatcher = Dispatcher(
-                scenario, parameters, network=lambda: problem.router.network
-            )
-            widths = [destination.body_width for destination in scenario.route_targets]
-            rates = [problem.layout.gates.rates(k.speed, widths[k.destination]) for k in classes]
-            shared = (
-                rates,
-                widths,
-                len(scenario.openings),
-                scenario.timetable,
-                scenario.route_choice,
-            )
-        rates, self._body_widths, openings, self._timetable, self._route_choice = domain.comm.bcast(
-            shared
+        self._scheme, self._classes = scheme, classes
+        rules = domain.comm.bcast(problem and problem.rules)
+        network = (lambda: problem.router.network) if problem else None
+        self.routing = Routing(
+            rules, network, self._apply, partial(domain.scatter, with_ghosts=True)
         )
-        scheme.capacity[:, scheme.counted :] = rates
-        self._updated_at: float | None = None
-        self.distance = np.zeros((len(classes), len(domain.original)))
-        self.opening = np.zeros(self.distance.shape, np.int64)
-        self._find_routes: Callable[..., Routes]
+        self._find: Callable[[RouteConstraints], Routes]
         if problem and domain.comm.size == 1:
-            self._find_routes, self.nearest = problem.router.routes, problem.routes
+            self._find = problem.router.routes
         else:
-            self._find_routes = Marcher(_own_ground(domain, problem), _Ranks(domain)).routes
-            self.nearest = self._find_routes(np.zeros(openings), np.array([NO_OPENING]), np.ones(1))
+            self._find = Marcher(_own_ground(domain, problem), _Ranks(domain)).routes
+        self.nearest = self._find(RouteConstraints(np.zeros(len(rules.flows), int)))
+        self.of_class = [self.nearest] * len(classes)
 
-    def update(self, time: float, count_walkers: Callable[[], Floats]) -> None:
-        """Follow the closures and the queues. `count_walkers` gives the persons at owned nodes."""
-        if is_due(time, self._updated_at, self._timetable, self._route_choice):
-            is_needed = self._route_choice == "quickest"
-            persons: Any = self._domain.gather(count_walkers()) if is_needed else None
-            self._apply_routes(
-                self._dispatcher.update(time, lambda: persons) if self._dispatcher else None
-            )
-            self._updated_at = time
-
-    def state(self) -> dict[str, Any]:
-        """On rank 0, what a checkpoint keeps."""
-        return self._dispatcher.state() if self._dispatcher else {}
-
-    def restore(self, state: dict[str, Any] | None) -> None:
-        """The reverse of `state`."""
-        self._apply_routes(self._dispatcher.restore(state) if self._dispatcher and state else None)
-        self._updated_at = self._domain.comm.bcast(state and state["updated_at"])
-
-    def _apply_routes(self, changed: list[int] | None) -> None:
-        scheme = self._scheme
-        for destination in self._domain.comm.bcast(changed):
-            constraints = self._own_constraints(destination)
-            width = self._body_widths[destination]
-            is_plain = len(constraints.crowding) == 1 and not (
-                constraints.route_cost.any() or width
-            )
-            routes = self.nearest if is_plain else self._find_routes(*constraints, width)
-            for index, pedestrian_class in enumerate(self._classes):
-                if pedestrian_class.destination == destination:
-                    scheme.classes[index].nodes.heading[:] = routes.heading.T
-                    scheme.capacity[index, : len(constraints.route_cost)] = np.where(
-                        constraints.is_open, np.inf, 0
-                    )
-                    self.distance[index], self.opening[index] = routes.distance, routes.opening
-
-    def _own_constraints(self, destination: int) -> RouteConstraints:
-        domain = self._domain
-        route_cost, *nodal = (
-            self._dispatcher.constraints[destination] if self._dispatcher else [None] * 3
-        )
-        if self._route_choice == "quickest":
-            nodal = [domain.scatter(values, with_ghosts=True) for values in nodal]
-        else:
-            nodal = domain.comm.bcast(nodal)
-        return RouteConstraints(domain.comm.bcast(route_cost), *nodal)
+    def _apply(self, destination: int, constraints: RouteConstraints) -> None:
+        routes = self.nearest if constraints.is_free else self._find(constraints)
+        capacity = np.where(constraints.is_open, np.inf, 0)
+        for index in (n for n, each in enumerate(self._classes) if each.destination == destination):
+            self.of_class[index] = routes
+            self._scheme.classes[index].nodes.heading[:] = routes.heading.T
+            self._scheme.capacity[index, : len(capacity)] = capacity
 
 
 class _Ranks:

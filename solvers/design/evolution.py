@@ -93,6 +93,6 @@ def cost_of(verdict: Verdict, objective: str) -> float:
         return 1e12 if verdict.error else 1e9 + float(verdict.samples("remaining").mean())
     if fallen := float(verdict.samples("casualties").mean()):
         return 1e9 + fallen
-    exposure = float(verdict.samples("exposure_person_s").mean())
+    exposure = float(verdict.samples("exposure").mean())
     # Time decides between layouts that crowd nobody.
     return verdict.time if objective == "time" else exposure + 0.01 * verdict.time

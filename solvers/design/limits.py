@@ -6,7 +6,7 @@ from typing import Any
 
 from geometry.building.geo_writer import plan_script
 from geometry.building.wall_runs import widened
-from geometry.routes.dispatch import typical_flows
+from geometry.problem.problem import typical_flows
 from geometry.scenario import Scenario
 from geometry.shapes.gaps import NARROWEST_PASSAGE
 from geometry.support.errors import InputError, require_positive

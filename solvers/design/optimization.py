@@ -97,7 +97,7 @@ def optimize_exits(
         )
         finalists = {f"layout {n}": each for n, (_, each) in enumerate(tried[:_FINALISTS], 1)}
         # Turning agents into fields costs as much as moving them, and the check is of their time.
-        lasts = tried[0][0].runs[0].summary["simulated_time_s"]
+        lasts = tried[0][0].runs[0].result.simulated_time
         agents["frame_interval"] = agents.get("frame_interval") or lasts / _AGENT_FRAMES
         verdicts = book.run(
             [

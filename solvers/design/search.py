@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.results.findings import Outcome
+from analysis.results.folder import Outcome
 from geometry.scenario import Scenario
 from geometry.support.errors import InputError
 from solvers.design.casebook import Case, Casebook, Findings
@@ -137,9 +137,9 @@ def _cautious_time(verdict: Verdict) -> float:
     if verdict.error or verdict.samples("casualties").any():
         return math.inf
     out, left = verdict.samples("evacuated"), verdict.samples("remaining")
-    guessed = verdict.samples("simulated_time_s") * (1 + left / np.maximum(out, 1e-3))
+    guessed = verdict.samples("simulated_time") * (1 + left / np.maximum(out, 1e-3))
     is_stalled = any(
-        run.summary["outcome"] != Outcome.TIME_LIMIT and run.evacuation_time is None
+        run.result.outcome != Outcome.TIME_LIMIT and run.evacuation_time is None
         for run in verdict.runs
     )
     times = np.where(np.isnan(verdict.samples()), guessed, verdict.samples())

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,10 +22,10 @@ class Verdict(NamedTuple):
     runs: list[Run]
     error: Exception | None
 
-    def samples(self, key: str = "evacuation_time_s") -> Floats:
-        """An entry of the summary for each seed; NaN where it is null."""
-        each = [one for run in self.runs for one in run.summary.get("runs", [run.summary])]
-        return np.array([one[key] for one in each], float)
+    def samples(self, name: str = "evacuation_time") -> Floats:
+        """An attribute of each seed's result; NaN where it is None."""
+        each = [one for run in self.runs for one in run.result.runs or [run.result]]
+        return np.array([*map(attrgetter(name), each)], float)
 
     @property
     def has_emptied(self) -> bool:
@@ -45,9 +46,9 @@ class Verdict(NamedTuple):
         return round(left + self.samples("casualties").mean(), 6), self.time
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> Sequence[str]:
         """Those of its first folder that has any."""
-        return next(filter(None, (run.summary.get("warnings") for run in self.runs)), [])
+        return next(filter(None, (run.result.warnings for run in self.runs)), [])
 
     def slower_than(self, other: "Verdict") -> Estimate:
         """The difference in time, seed by seed. For the continuum, the margin is `MESH_DOUBT`."""
@@ -68,8 +69,8 @@ class Verdict(NamedTuple):
                 "error": str(self.error) or type(self.error).__name__,
             }
         worst = max(self.runs, key=lambda run: run.evacuation_time is None)
-        row |= {key: float(self.samples(key).mean()) for key in _MEANS}
-        row |= {"outcome": worst.summary["outcome"], "people": worst.summary["people"]}
+        row |= {key: float(self.samples(name).mean()) for key, name in _MEANS.items()}
+        row |= {"outcome": worst.result.outcome.value, "people": worst.result.people}
         row |= {"runs": len(self.samples()), "folder": f"cases/{worst.folder.name}"}
         if self.has_emptied:
             row["evacuation_time_s"] = self.time
@@ -89,7 +90,7 @@ def remarks_of(
     cases: dict[str, list[str]] = {}
     for name, verdict in verdicts.items():
         for run in verdict.runs[:1]:
-            for notice in run.summary["notices"][len(run.summary.get("warnings", ())) :]:
+            for notice in run.result.notices[len(run.result.warnings) :]:
                 cases.setdefault(notice, []).append(name)
     ran = sum(bool(verdict.runs) for verdict in verdicts.values())
     own = [
@@ -99,7 +100,8 @@ def remarks_of(
     return {"warnings": warnings, "notices": [*warnings, *notices, *own]}
 
 
-_MEANS = ("peak_density", "exposure_person_s", "casualties", "remaining")
+_MEANS = {"peak_density": "peak_density.value", "exposure_person_s": "exposure"}
+_MEANS |= {"casualties": "casualties", "remaining": "remaining"}
 _KEYS = (
     "name",
     "outcome",

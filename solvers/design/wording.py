@@ -27,7 +27,9 @@ def comparison_text(summary: Summary) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
     failures = [f"Failed: {c['name']}: {c['error']}" for c in cases.values() if c["error"]]
-    return "\n".join([*([_answer(ranked), *lines] if ranked else []), *failures, *remarks(summary)])
+    return "\n".join(
+        [*([_answer(ranked), *lines] if ranked else []), *failures, *_remarks(summary)]
+    )
 
 
 def capacity_text(summary: Summary) -> str:
@@ -35,11 +37,11 @@ def capacity_text(summary: Summary) -> str:
     limit = duration(summary["time_limit_s"])
     if not summary["people"]:
         return "\n".join(
-            [f"No crowd gets out within {limit}.", _governing(summary), *remarks(summary)]
+            [f"No crowd gets out within {limit}.", _governing(summary), *_remarks(summary)]
         )
     answer = f"{head_count(summary['people'])} can leave within {limit}, and {_need(summary)}."
     why = "More do not fit where they start." if summary["is_floor_full"] else _governing(summary)
-    return "\n".join([answer, why, *remarks(summary)])
+    return "\n".join([answer, why, *_remarks(summary)])
 
 
 def widths_text(summary: Summary) -> str:
@@ -52,7 +54,7 @@ def widths_text(summary: Summary) -> str:
     else:
         lines = [f"For {limit}, the exits need these clear widths, and people {_need(summary)}."]
         lines += [f"  {name}  {width:.2f} m" for name, width in summary["widths_m"].items()]
-    return "\n".join([*lines, _governing(summary), *remarks(summary)])
+    return "\n".join([*lines, _governing(summary), *_remarks(summary)])
 
 
 def optimum_text(summary: Summary) -> str:
@@ -78,7 +80,7 @@ def optimum_text(summary: Summary) -> str:
         if summary["is_confirmed"]
         else "It is not confirmed."
     )
-    return "\n".join([*lines, verdict, *remarks(summary)])
+    return "\n".join([*lines, verdict, *_remarks(summary)])
 
 
 def _answer(ranked: list[Summary]) -> str:
@@ -122,3 +124,7 @@ def _governing(summary: Summary) -> str:
         return f"The last person's delay and walk govern: {hand['last_walk_s']:.0f} s by hand."
     people = head_count(hand["people"])
     return f"By hand, {people} need {hand['opening_s']:.0f} s to get past {hand['opening']}."
+
+
+def _remarks(summary: Summary) -> list[str]:
+    return remarks(summary["notices"], summary["warnings"])

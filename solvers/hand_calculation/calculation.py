@@ -6,16 +6,18 @@ every lane and every exit that is meant for them, so no way of walking beats its
 """
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from analysis.results.result import HandCalculation
 from geometry.scenario import Scenario
 from geometry.scenario.source import Source
 from geometry.support.arrays import Floats
 from solvers.hand_calculation.cuts import Cut, Faces
 from solvers.hand_calculation.lines import FULL_FLOW_SPEED, Line, lines_of
+from solvers.hand_calculation.opinion import named_cut
 from solvers.hand_calculation.walks import Walks
 
 _MOST_MOMENTS, _MOST_SELECTIONS = 16, 12
@@ -57,8 +59,8 @@ class _Queue(NamedTuple):
         return self.moment + self.cut.seconds
 
 
-def calculate_by_hand(scenario: Scenario, *, speed: float) -> dict[str, Any]:
-    """The summary's entry. `speed` is that of people whose group states none.
+def calculate_by_hand(scenario: Scenario, *, speed: float) -> HandCalculation:
+    """`speed` is that of people whose group states none.
 
     Only closures that last throughout are heeded.
     """
@@ -71,23 +73,17 @@ def calculate_by_hand(scenario: Scenario, *, speed: float) -> dict[str, Any]:
     gaps = floor.gaps_of(queue.cut)
     first_walk, last_walk = _walks(floor, crowds, queue, [gap.shape for gap in gaps])
     people = sum(share * crowd.people[queue.cut.behind].sum() for crowd, share in queue.shares)
-    return {
-        "time_s": max(queue.ends_at + first_walk, last_walk),
-        "least_s": certain.ends_at,
-        "last_walk_s": last_walk,
-        "people": float(people),
-        "capacity_per_s": float(people / queue.cut.seconds),
-        "opening_s": queue.ends_at + first_walk,
-        "cut": [
-            {
-                "name": " and ".join(scenario.plan.exits[exit].name for exit in gap.exits),
-                "is_gap": gap.is_gap,
-                "width_m": gap.shape.length,
-                "line": list(gap.shape.coords),
-            }
-            for gap in gaps
-        ],
-    }
+    pieces, name = named_cut(gaps, scenario)
+    return HandCalculation(
+        time=max(queue.ends_at + first_walk, last_walk),
+        least=certain.ends_at,
+        last_walk=last_walk,
+        cut_time=queue.ends_at + first_walk,
+        people=people,
+        capacity=people / queue.cut.seconds,
+        opening=name,
+        cut=pieces,
+    )
 
 
 class _Floor:

@@ -1,6 +1,6 @@
 """Presents a crowd of agents to the run loop as it would a continuum."""
 
-from collections.abc import Mapping
+import time
 from typing import Any
 
 import numpy as np
@@ -9,55 +9,58 @@ from agents.common.crowd import Crowd
 from agents.common.stress import Stress
 from analysis.measures.crowd_detectors import CrowdDetectors
 from analysis.measures.crowd_fields import FieldMaker
+from analysis.results.folder import SAMPLE_INTERVAL, recording_interval
 from analysis.results.people import People
+from analysis.results.result import Peak, Point
 from analysis.results.vtk_series import Piece
 from geometry.meshing.interpolation import locate
 from geometry.support.arrays import Floats
 from solvers.models.peaks import Peaks
-from solvers.models.protocol import Point, Problem, Sample, State
+from solvers.models.protocol import Fields, Sample, State, Totals, places_of
 
 
 class AgentModel:
-    """Implements `solvers.models.protocol.Simulation`, on one rank."""
+    """Implements `solvers.models.protocol.Model`, on one rank."""
 
-    def __init__(
-        self,
-        crowd: Crowd,
-        problem: Problem,
-        field_maker: FieldMaker,
-        *,
-        seed: int,
-        sample_interval: float,
-    ) -> None:
-        self._sample_interval = sample_interval
-        self._crowd, self._problem, self._field_maker = crowd, problem, field_maker
+    def __init__(self, crowd: Crowd, layout: Any, field_maker: FieldMaker, *, seed: int) -> None:
+        self._crowd, self._field_maker, problem = crowd, field_maker, layout.problem
+        self._problem, self.places, self._solve_seconds = problem, places_of(problem), 0.0
         self._probes = locate(problem.mesh, problem.probes) if len(problem.probes) else None
+        self._travel_time = problem.router.routes().distance / layout.parameters.free_speed
+        self._body_areas = np.array([source.body_area for source in problem.sources])
+        self._detectors = CrowdDetectors(problem)
+        self._stress = Stress(layout.parameters, problem, seed=seed) if problem.trigger else None
         self._peaks = Peaks(len(problem.mesh.points))
-        self._travel_time = problem.routes.distance / problem.layout.parameters.free_speed
-        self._body_areas = np.array([source.body_area for source in problem.scenario.sources])
-        self._detectors = CrowdDetectors(problem.scenario)
+        self._peak_interval = recording_interval(problem.expected_time)
         self._people: People | None = None
         self._fields: dict[str, Floats] | None = None
-        self._stress = None
-        if problem.scenario.trigger:
-            self._stress = Stress(problem.layout.parameters, problem.scenario, seed=seed)
+        self._sample: Sample | None = None
+        self.step(0.0)  # for what is due at the very start
 
-    def advance(self, until: float) -> None:
-        """Go on to this time."""
+    @property
+    def time(self) -> float:
+        """In seconds."""
+        return self._crowd.time
+
+    def step(self, dt: float = SAMPLE_INTERVAL) -> None:
+        """Go on by so many seconds."""
+        started, until = time.perf_counter(), self.time + dt
         if self._stress:
             self._stress.spread(self._crowd, until=until)
         self._crowd.advance(until)
-        self._people = self._fields = None
+        self._people = self._fields = self._sample = None
         if self._detectors.has_cuts:
             self._detectors.follow(self.people())
+        self._solve_seconds += time.perf_counter() - started
+        if until == 0 or until // self._peak_interval > self._peaks.time // self._peak_interval:
+            self._peaks.add(until, self._spread()["density"], self._spread()["packing"])
 
     def sample(self) -> Sample:
         """Count the crowd. Casualties neither remain nor are out."""
-        crowd, probes = self._crowd, np.empty((0, 3))
-        if crowd.time % self._sample_interval == 0:
-            self._peaks.add(crowd.time, self._spread()["density"], self._spread()["packing"])
-        evacuated = crowd.evacuated
-        remaining = float(self._problem.scenario.people - evacuated.sum() - crowd.casualties)
+        if self._sample:
+            return self._sample
+        crowd, evacuated, probes = self._crowd, self._crowd.evacuated, np.empty((0, 3))
+        remaining = float(self._problem.people - evacuated.sum() - crowd.casualties)
         if self._probes is not None:
             nodes, weights = self._probes
             fields = self._spread()
@@ -67,7 +70,8 @@ class AgentModel:
             probes = np.hstack([density, flux / np.where(density > 0, density, np.inf)])
         areas = self._detectors.read_areas(self.people)
         measures = self._detectors.crossed, crowd.queues(), areas
-        return Sample(crowd.time, remaining, evacuated, crowd.way_left(), probes, *measures)
+        self._sample = Sample(self.time, remaining, evacuated, crowd.way_left(), probes, *measures)
+        return self._sample
 
     def people(self) -> People:
         """Everyone on the floor."""
@@ -79,21 +83,17 @@ class AgentModel:
         mesh = self._problem.mesh
         return Piece(mesh.points, mesh.triangles, np.arange(len(mesh.points)))
 
-    def fields(self) -> Mapping[str, Floats]:
+    def fields(self) -> Fields:
         """The people, spread over the mesh."""
-        fields = {name: self._spread()[name] for name in ("density", "velocity", "pressure")}
-        peak, _, exposure = self._peaks.rows
-        return fields | {
-            "travel_time": self._travel_time,
-            "peak_density": peak,
-            "exposure": exposure,
-        }
+        density, velocity, pressure, _ = self._spread().values()
+        peak, _, exposure = self._peaks.rows.copy()
+        return Fields(density, velocity, None, pressure, self._travel_time, peak, exposure)
 
     def trouble_spot(self) -> Point:
         """The place of the person who has the most others close by."""
         people = self.people()
         if people.is_casualty.all():  # the rest cannot get in
-            return self._problem.scenario.sources[-1].area.representative_point().coords[0]
+            return self._problem.sources[-1].area.representative_point().coords[0]
         nodes, _ = locate(self._problem.mesh, people.position)
         density = self._spread()["density"][nodes].mean(axis=1)
         x, y = people.position[np.where(people.is_casualty, -1, density).argmax()].tolist()
@@ -116,21 +116,21 @@ class AgentModel:
         if self._stress:
             self._stress.restore(state["stress"])
         self._peaks.rows, self._peaks.time = state["peaks"]
-        self._people = self._fields = None
+        self._people = self._fields = self._sample = None
 
-    def figures(self) -> dict[str, Any]:
-        """The model's own entries in the summary."""
-        peak, peak_time, exposure = self._peaks.rows
+    def totals(self) -> Totals:
+        """The model's own part of the result."""
+        (peak, peak_time, exposure), mesh = self._peaks.rows, self._problem.mesh
         node = peak.argmax()
-        return {
-            "peak_density": float(peak[node]),
-            "peak_density_at": self._problem.mesh.points[node].tolist(),
-            "peak_density_time_s": float(peak_time[node]),
-            "exposure_person_s": float(exposure @ self._problem.mesh.node_areas),
-            "casualties": self._crowd.casualties,
-            "steps": self._crowd.steps,
-            "person_steps": self._crowd.person_steps,
-        } | ({"stressed": self._stress.reached} if self._stress else {})
+        return Totals(
+            peak_density=Peak(peak[node], tuple(mesh.points[node].tolist()), peak_time[node]),
+            exposure=float(exposure @ mesh.node_areas),
+            steps=self._crowd.steps,
+            solve_seconds=self._solve_seconds,
+            casualties=self._crowd.casualties,
+            person_steps=self._crowd.person_steps,
+            stressed=self._stress.reached if self._stress else None,
+        )
 
     def _spread(self) -> dict[str, Floats]:
         if self._fields is None:

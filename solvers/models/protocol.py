@@ -1,31 +1,35 @@
-"""What the drivers give a model, and what they ask of it."""
+"""What every evacuation model offers to the loop that runs it."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
+from analysis.results.folder import SAMPLE_INTERVAL
 from analysis.results.people import People
+from analysis.results.result import OpeningResult, Peak, PedestrianClass, Point
 from analysis.results.vtk_series import Piece
-from geometry.meshing.mesh import FloorMesh
-from geometry.routes import Routes
-from geometry.routes.router import Router
-from geometry.scenario import Scenario
+from geometry.problem.problem import Problem
 from geometry.support.arrays import Floats
 
-type Point = tuple[float, float]
 type State = dict[str, Any]
+"""What a checkpoint file keeps. See `analysis.results.checkpoint`."""
 
 
-class Problem(NamedTuple):
-    """A scenario made ready to run. Of ranks that share a run, only rank 0 holds it."""
+class Places(NamedTuple):
+    """The names of what a `Sample` measures, in its order, and where the openings are."""
 
-    scenario: Scenario
-    mesh: FloorMesh
-    router: Router
-    routes: Routes
-    probes: Floats
-    """Points with shape (n, 2)."""
-    layout: Any
-    """What the model has prepared for all its runs."""
+    exits: dict[str, OpeningResult]
+    doors: dict[str, OpeningResult]
+    lines: list[str]
+    areas: list[str]
+
+
+def places_of(problem: Problem) -> Places:
+    """They are small enough to send to every rank."""
+    exits, doors = (
+        {each.name: OpeningResult(width=each.width, centre=each.centre) for each in openings}
+        for openings in (problem.plan.exits, problem.plan.doors)
+    )
+    return Places(exits, doors, list(problem.lines), list(problem.areas))
 
 
 class Sample(NamedTuple):
@@ -48,24 +52,57 @@ class Sample(NamedTuple):
     """Density and mean speed in each measuring area."""
 
 
+class Fields(NamedTuple):
+    """Values at the nodes of a rank's piece of the mesh. The manual gives their units."""
+
+    density: Floats
+    velocity: Floats
+    propulsion: Floats | None
+    pressure: Floats
+    travel_time: Floats
+    peak_density: Floats
+    exposure: Floats
+    class_densities: Sequence[Floats] = ()
+
+
+class Totals(NamedTuple):
+    """What only the model knows of its run so far. See `analysis.EvacuationResult`."""
+
+    peak_density: Peak
+    exposure: float
+    steps: int
+    solve_seconds: float
+    casualties: int = 0
+    person_steps: int | None = None
+    stressed: int | None = None
+    nodes: int | None = None
+    classes: Sequence[PedestrianClass] | None = None
+
+
 class DivergedError(ArithmeticError):
     """No step is short enough to keep the state finite and the density non-negative."""
 
 
-class Simulation(Protocol):
-    """A model in motion. Under MPI, every method is collective."""
+class Model(Protocol):
+    """A crowd in motion. Only `step` and `restore` change it. Under MPI, calls are collective."""
 
-    def advance(self, until: float) -> None:
-        """Go on to exactly this time, or raise `DivergedError` and keep the last good state."""
+    places: Places
+
+    @property
+    def time(self) -> float:
+        """In seconds."""
+
+    def step(self, dt: float = SAMPLE_INTERVAL) -> None:
+        """Go on by so many seconds, or raise `DivergedError` and keep the last good state."""
 
     def sample(self) -> Sample:
-        """Count the crowd."""
+        """Count the crowd. Until the next step, one rank may ask for this again by itself."""
 
     def piece(self) -> Piece:
-        """This rank's piece of the problem's mesh."""
+        """This rank's piece of the mesh."""
 
-    def fields(self) -> Mapping[str, Floats]:
-        """The fields at the nodes of that piece."""
+    def fields(self) -> Fields:
+        """The fields on that piece."""
 
     def people(self) -> People | None:
         """The single people, if the model has them."""
@@ -73,11 +110,11 @@ class Simulation(Protocol):
     def trouble_spot(self) -> Point:
         """Where the model diverged, or else where the crowd is densest."""
 
+    def totals(self) -> Totals:
+        """The model's own part of the result."""
+
     def state(self) -> State:
-        """On rank 0, all that has changed since the start. See `analysis.results.checkpoint`."""
+        """On rank 0, all that has changed since the start."""
 
     def restore(self, state: State | None) -> None:
         """Take up the state that rank 0 gives."""
-
-    def figures(self) -> dict[str, Any]:
-        """The model's own entries in the summary, the peak density among them."""

@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from geometry.support.errors import InputError
 
+if TYPE_CHECKING:
+    from geometry import FloorMesh, Scenario
 
-class Model(NamedTuple):
+
+class ModelKind(NamedTuple):
     """Where a model lives. It loads only when it is used.
 
     Attributes:
@@ -34,6 +37,14 @@ class Model(NamedTuple):
         ]
         return largest[0] if largest[0] > largest[1] else None
 
+    def prepare(
+        self, scenario: "Scenario", parameters: Any, mesh: "FloorMesh", probes: Any = ()
+    ) -> Any:
+        """The model's layout: the `problem`, and what all its runs share."""
+        from geometry.problem.problem import pose_problem
+
+        return self.crowd.prepare(parameters, pose_problem(scenario, parameters, mesh, probes))
+
     @property
     def crowd(self) -> Any:
         """The module that lays the people on the floor."""
@@ -41,9 +52,9 @@ class Model(NamedTuple):
 
 
 MODELS = {
-    "continuum": Model("solvers.continuum", "physics.parameters", has_agents=False),
-    "social-force": Model("agents.social_force", "physics.parameters", has_agents=True),
-    "grid": Model("agents.grid", "parameters", has_agents=True),
+    "continuum": ModelKind("solvers.continuum", "physics.parameters", has_agents=False),
+    "social-force": ModelKind("agents.social_force", "physics.parameters", has_agents=True),
+    "grid": ModelKind("agents.grid", "parameters", has_agents=True),
 }
 
 PRESET_NOTICES = {
@@ -57,7 +68,7 @@ PRESET_NOTICES = {
 }
 
 
-def find_model(name: str) -> Model:
+def find_model(name: str) -> ModelKind:
     """Look a model up by name."""
     if name not in MODELS:
         raise InputError(f'There is no model "{name}". Use {", ".join(MODELS)}.')

@@ -7,21 +7,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from analysis.results import folder as run_folder
-from analysis.results.findings import Outcome
 from analysis.results.run import Run, open_run
 from geometry.support.errors import InputError, require_positive
 from solvers.models.registry import PRESET_NOTICES, find_model
-from solvers.parallel.interrupts import deferring_signals
 from solvers.parallel.ranks import MpiRanks, lead
-from solvers.running.mesh_error import REFINEMENT, mesh_error
+from solvers.running.mesh_error import REFINEMENT, add_mesh_error
 from solvers.running.preconditions import require_runnable
 
 if TYPE_CHECKING:
     from mpi4py import MPI
 
     from geometry.scenario import Scenario
-    from solvers.models.protocol import Problem
-    from solvers.running.jobs import Job
 
 METHOD_VERSION = 2
 """Under 1, only doors had a capacity, any body passed any gap, and exposure began at a step."""
@@ -78,7 +74,7 @@ def run_evacuation(
         comm: the ranks to use; by default all.
 
     Returns:
-        The run. If people remain, its `evacuation_time` is None and `summary["outcome"]` says why.
+        The run. If people remain, its `evacuation_time` is None and `result.outcome` says why.
 
     Raises:
         InputError: before anything is written.
@@ -108,56 +104,37 @@ def run_evacuation(
         from geometry.scenario.bodies import fit_bodies
 
         require_runnable(scenario, chosen, values, probes=probes)
-        choose_mesh_size(scenario.plan, mesh_size)
+        size, method = choose_mesh_size(scenario.plan, mesh_size), METHOD_VERSION
         if resume:
             run_folder.require_resumable(folder)
-        method = (
-            open_run(folder).summary.get("method_version", 1)
-            if resume and folder
-            else METHOD_VERSION
-        )
+            method = open_run(str(folder)).summary.get("method_version", 1)
+        fitted = scenario.with_whole_people() if chosen.has_agents else scenario
         if method == 1:
-            fitted = scenario.as_in_first_release()
+            fitted = fitted.as_in_first_release()
         else:
-            fitted = fit_bodies(scenario, radius=chosen.widened_radius(preset, values))
+            fitted = fit_bodies(fitted, radius=chosen.widened_radius(preset, values))
 
-        from solvers.running import resuming
-        from solvers.running.console import announce, telling_of_compilation
+        from analysis.results.writer import RunWriter
+        from geometry.meshing.mesh import mesh_plan
+        from solvers.hand_calculation.calculation import calculate_by_hand
+        from solvers.running import console, resuming, summary
         from solvers.running.jobs import plan_job
-        from solvers.running.preparation import prepare_problem
         from solvers.running.schedule import plan_schedule
-        from solvers.running.summary import describe_input
 
         earlier, mesh = resuming.find_unfinished(folder) if resume and folder else (None, None)
         if progress:
-            context.enter_context(telling_of_compilation())
-        problem = prepare_problem(
-            fitted, values, model=chosen, mesh_size=mesh_size, probes=probes, mesh=mesh
-        )
-        schedule = plan_schedule(
-            problem,
-            values,
-            max_time=max_time,
-            frame_interval=frame_interval,
-            checkpoint_interval=checkpoint_interval,
-        )
-        seeds = range(seed, seed + runs)
-        job = plan_job(
-            chosen,
-            values,
-            problem,
-            schedule,
-            mpi_ranks,
-            seeds=seeds,
-            threads=threads,
-            all_ranks=all_ranks,
-        )
+            context.enter_context(console.telling_of_compilation())
+        layout = chosen.prepare(fitted, values, mesh or mesh_plan(scenario.plan, size=size), probes)
+        problem, seeds = layout.problem, range(seed, seed + runs)
+        schedule = plan_schedule(problem, max_time, frame_interval, checkpoint_interval)
+        job = plan_job(chosen, layout, schedule, mpi_ranks, seeds, threads, all_ranks=all_ranks)
+        hand = calculate_by_hand(fitted, speed=values.free_speed)
+        notices = fitted.notices + PRESET_NOTICES[preset] + layout.notices + job.notices
         settings = {"model": model, "preset": preset, "method_version": method}
-        settings |= describe_input(problem, values)
+        settings |= summary.describe_input(fitted, problem, values)
         settings |= {"seeds": [seeds[0], seeds[-1]] if chosen.has_agents else None}
         settings |= {"max_time_s": schedule.max_time, "ranks": job.ranks}
-        notices = fitted.notices + PRESET_NOTICES[preset] + problem.layout.notices + job.notices
-        settings |= {"notices": notices}
+        settings |= {"hand_calculation": hand.stored()}
         if earlier:
             resuming.require_same(earlier, settings, mesh_size)
             if resuming.has_ended(earlier):
@@ -166,10 +143,22 @@ def run_evacuation(
         else:
             folder = run_folder.claim(folder, plan_name=scenario.plan.name, overwrite=overwrite)
         if progress:
-            announce(problem, settings, job=job, mpi_ranks=mpi_ranks)
-        return _carry_out(
-            job, mpi_ranks, problem, settings, folder, progress=progress, trajectories=trajectories
-        )
+            console.announce(problem, f"{model} model, {preset} preset", job, mpi_ranks)
+        with resuming.resumable(folder, problem, settings | {"notices": notices}):
+            with (
+                RunWriter(folder, problem, trajectories=trajectories) as writer,
+                console.showing_progress(problem.people, is_shown=progress) as callbacks,
+            ):
+                output = {"layout": layout, "writer": writer, "callbacks": callbacks}
+                results = mpi_ranks.run(job.work, ranks=job.ranks, **output)
+            is_capped = values.exit_law == "capacity"
+            result = summary.conclude(results, fitted, hand, notices, is_capped=is_capped)
+            run_folder.write_summary(
+                folder, result.stored() | {"versions": summary.versions()} | settings
+            )
+        if resuming.has_ended(run := open_run(folder)):
+            writer.checkpoints.clear()
+        return run
 
     def with_error(mpi_ranks: MpiRanks) -> Run:
         with ExitStack() as context:
@@ -181,9 +170,7 @@ def run_evacuation(
         with scratch_run(
             scenario, mesh_size=finer, all_ranks=all_ranks, progress=progress, **same
         ) as second:
-            run_folder.write_summary(
-                run.folder, {**run.summary, **mesh_error(run.summary, second.summary)}
-            )
+            add_mesh_error(run, second)
         return open_run(run.folder)
 
     return lead(with_error, comm)
@@ -195,46 +182,3 @@ def scratch_run(scenario: "Scenario", **options: Any) -> Iterator[Run]:
     with tempfile.TemporaryDirectory(prefix="crowdfem-") as folder:
         options.setdefault("frame_interval", 1000)
         yield run_evacuation(scenario, out=folder, **options)
-
-
-def _carry_out(
-    job: "Job",
-    mpi_ranks: MpiRanks,
-    problem: "Problem",
-    settings: dict[str, Any],
-    folder: Path,
-    *,
-    progress: bool,
-    trajectories: bool,
-) -> Run:
-    from analysis.results.writer import RunWriter
-    from solvers.running import resuming
-    from solvers.running.console import showing_progress
-    from solvers.running.summary import summarise
-
-    scenario = problem.scenario
-    unfinished: dict[str, Any] = {"outcome": Outcome.UNFINISHED, "evacuation_time_s": None}
-    unfinished |= {"exits": {exit.name: {"width_m": exit.width} for exit in scenario.plan.exits}}
-    try:
-        with deferring_signals():
-            run_folder.write_summary(folder, unfinished | settings, run_folder.SETTINGS)
-            resuming.keep_mesh(folder, problem.mesh)
-            with (
-                RunWriter(
-                    folder,
-                    scenario=scenario,
-                    probe_count=len(problem.probes),
-                    trajectories=trajectories,
-                ) as writer,
-                showing_progress(scenario.people, is_shown=progress) as observers,
-            ):
-                results = mpi_ranks.run(
-                    job.work, ranks=job.ranks, problem=problem, writer=writer, observers=observers
-                )
-            run_folder.write_summary(folder, summarise(problem, results, settings))
-    except (KeyboardInterrupt, OSError) as error:
-        error.add_note(f"What was written is kept. To go on, repeat with: --out {folder} --resume")
-        raise
-    if resuming.has_ended(run := open_run(folder)):
-        writer.checkpoints.clear()
-    return run

@@ -1,15 +1,14 @@
 """The samples of a run so far, and the figures that follow from them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from analysis.results.egress import NOBODY, Egress, middle_flow
-from analysis.results.folder import SAMPLE_INTERVAL
-from solvers.models.protocol import Sample, State
-
-_STALL_PERSONS = 0.05
-_STALL_METRES = 0.1
+from analysis.results.folder import Outcome
+from analysis.results.result import AreaResult, EvacuationResult, LineResult
+from solvers.models.protocol import Model, Places, Sample, State
 
 
 class History:
@@ -18,39 +17,38 @@ class History:
     def __init__(self) -> None:
         self.samples: list[Sample] = []
 
-    def has_stalled(self, *, duration: float, since: float) -> bool:
-        """Whether the crowd has neither left nor got closer for so long, all after `since`."""
-        span, now = round(duration / SAMPLE_INTERVAL), self.samples[-1]
-        if len(self.samples) <= span or (before := self.samples[-1 - span]).time < since:
-            return False
-        return (
-            before.remaining - now.remaining < _STALL_PERSONS
-            and before.way_left - now.way_left < _STALL_METRES * now.remaining
-        )
+    def record(self, sample: Sample) -> None:
+        """Add a sample, unless its time has one."""
+        if not self.samples or sample.time > self.samples[-1].time:
+            self.samples.append(sample)
 
-    def figures(self) -> dict[str, Any]:
-        """Entries of the summary. Lists follow the scenario's order of exits, lines and so on."""
+    def result(self, model: Model, outcome: Outcome) -> EvacuationResult:
+        """Of a run that ends here."""
         series, last = Sample(*self.state().values()), self.samples[-1]
         time, people = np.asarray(series.time), self.samples[0].remaining
         egress = Egress(time=time, remaining=np.asarray(series.remaining), exits={})
-        return {
-            "evacuation_time_s": egress.time_until(remaining=NOBODY),
-            "t50_s": egress.time_until(remaining=0.5 * people),
+        return EvacuationResult(
+            outcome=outcome,
+            evacuation_time=egress.time_until(remaining=NOBODY),
+            t50=egress.time_until(remaining=0.5 * people),
             # A handful of people is out, by the first rule, before a tenth of them is left.
-            "t90_s": egress.time_until(remaining=max(0.1 * people, NOBODY)),
-            "simulated_time_s": last.time,
-            "evacuated": float(last.evacuated.sum()),
-            "remaining": last.remaining,
-            "by_place": {
-                "people": [*last.evacuated.tolist(), *last.crossed.tolist()],
-                "flow_per_s": [
-                    middle_flow(time, count) for count in (*series.evacuated.T, *series.crossed.T)
-                ],
-                "longest_queue": series.queues.max(axis=0).tolist(),
-                "longest_queue_time_s": time[series.queues.argmax(axis=0)].tolist(),
-                "peak_density": series.areas[..., 0].max(axis=0).tolist(),
+            t90=egress.time_until(remaining=max(0.1 * people, NOBODY)),
+            simulated_time=last.time,
+            evacuated=last.evacuated.sum(),
+            remaining=last.remaining,
+            trouble_at=None if outcome == Outcome.EMPTY else model.trouble_spot(),
+            **{
+                name: value for name, value in model.totals()._asdict().items() if value is not None
             },
-        }
+            **by_name(
+                model.places,
+                [*last.evacuated.tolist(), *last.crossed.tolist()],
+                [middle_flow(time, count) for count in (*series.evacuated.T, *series.crossed.T)],
+                series.queues.max(axis=0).tolist(),
+                time[series.queues.argmax(axis=0)].tolist(),
+                series.areas[..., 0].max(axis=0).tolist(),
+            ),
+        )
 
     def state(self) -> State:
         """Each entry of a sample, as a series."""
@@ -61,3 +59,23 @@ class History:
         """The reverse of `state`."""
         columns = [state[name] for name in Sample._fields]
         self.samples = list(map(Sample, *(c.tolist() if c.ndim == 1 else c for c in columns)))
+
+
+def by_name(places: Places, *figures: Sequence[float]) -> dict[str, Any]:
+    """A result's exits, doors, lines and areas, from lists that follow the order of the places."""
+    people, flows, queues, queue_times, densities = figures
+    keys = "people", "flow", "longest_queue", "longest_queue_time"
+    rows = zip(people, flows, queues, queue_times, strict=False)
+    exits, doors = (
+        {
+            name: x.model_copy(update=dict(zip(keys, next(rows), strict=True)))
+            for name, x in own.items()
+        }
+        for own in (places.exits, places.doors)
+    )
+    counts = zip(places.lines, people[len(queues) :], flows[len(queues) :], strict=True)
+    lines = {name: LineResult(people=count, flow=flow) for name, count, flow in counts}
+    areas = {
+        name: AreaResult(peak_density=x) for name, x in zip(places.areas, densities, strict=True)
+    }
+    return {"exits": exits, "doors": doors, "lines": lines, "areas": areas}

@@ -8,15 +8,16 @@ from typing import Any, NamedTuple
 from mpi4py import MPI
 
 from analysis.results.checkpoint import Checkpoints
-from analysis.results.findings import Outcome
-from analysis.results.folder import SAMPLE_INTERVAL
+from analysis.results.folder import Outcome
+from analysis.results.result import EvacuationResult
 from analysis.results.writer import RunWriter
-from solvers.models.protocol import Problem
-from solvers.models.registry import Model
+from solvers.models.protocol import places_of
+from solvers.models.registry import ModelKind
 from solvers.parallel.interrupts import OrderlyStop, request_stop, stop_requested
 from solvers.parallel.ranks import MpiRanks
-from solvers.running.loop import Observer
-from solvers.running.recording import Figures, record_run
+from solvers.running.callbacks import record_run
+from solvers.running.history import by_name
+from solvers.running.loop import Callback
 from solvers.running.schedule import Schedule
 
 _NODES_PER_RANK = 4000
@@ -24,9 +25,9 @@ _NODES_PER_RANK = 4000
 
 
 class Job(NamedTuple):
-    """Work for `MpiRanks.run`. Rank 0 adds `problem`, `writer` and `observers`."""
+    """Work for `MpiRanks.run`. Rank 0 adds `layout`, `writer` and `callbacks`."""
 
-    work: Callable[..., list[Figures]]
+    work: Callable[..., list[EvacuationResult]]
     ranks: int
     description: str
     why_few_ranks: str
@@ -34,14 +35,13 @@ class Job(NamedTuple):
 
 
 def plan_job(
-    model: Model,
-    parameters: Any,
-    problem: Problem,
+    model: ModelKind,
+    layout: Any,
     schedule: Schedule,
     mpi_ranks: MpiRanks,
-    *,
     seeds: range,
     threads: int | None,
+    *,
     all_ranks: bool,
 ) -> Job:
     """Choose the ranks and threads."""
@@ -54,70 +54,60 @@ def plan_job(
             description = f"seeds {seeds[0]} to {seeds[-1]}; the bar follows the first run"
         work = partial(_run_agents, model, schedule, seeds, threads)
         return Job(work, ranks, description, "each takes whole runs; see --runs")
-    nodes = len(problem.mesh.points)
+    nodes = len(layout.problem.mesh.points)
     return Job(
-        partial(_run_continuum, parameters, schedule),
+        partial(_run_continuum, schedule),
         available if all_ranks else min(available, max(nodes // _NODES_PER_RANK, 1)),
-        f"{nodes:,} nodes {problem.mesh.size:g} m apart",
+        f"{nodes:,} nodes {layout.problem.mesh.size:g} m apart",
         "the mesh is small; see --all-ranks",
         ("The continuum model is not random, so it ran once.",) * (len(seeds) > 1),
     )
 
 
 def _run_continuum(
-    parameters: Any,
-    schedule: Schedule,
-    comm: MPI.Intracomm,
-    *,
-    problem: Problem | None = None,
-    **output: Any,
-) -> list[Figures]:
+    schedule: Schedule, comm: MPI.Intracomm, *, layout: Any = None, **output: Any
+) -> list[EvacuationResult]:
     from solvers.continuum.model import ContinuumModel
 
-    return [record_run(ContinuumModel(comm, parameters, problem), schedule, comm=comm, **output)]
+    return [record_run(ContinuumModel(comm, layout), schedule, comm=comm, **output)]
 
 
 def _run_agents(
-    model: Model,
+    kind: ModelKind,
     schedule: Schedule,
     seeds: range,
     threads: int,
     comm: MPI.Intracomm,
     *,
-    problem: Problem | None = None,
+    layout: Any = None,
     writer: RunWriter | None = None,
-    observers: Sequence[Observer] = (),
-) -> list[Figures]:
+    callbacks: Sequence[Callback] = (),
+) -> list[EvacuationResult]:
     from analysis.measures.crowd_fields import FieldMaker
     from solvers.models.agent_model import AgentModel
 
-    shared: Problem = comm.bcast(problem) if comm.size > 1 else problem  # type: ignore[assignment]
-    field_maker, ours = FieldMaker(shared.mesh), seeds[comm.rank :: comm.size]
+    layout = comm.bcast(layout) if comm.size > 1 else layout
+    field_maker, ours = FieldMaker(layout.problem.mesh), seeds[comm.rank :: comm.size]
     finished = Checkpoints(comm.bcast(writer and writer.folder))
 
-    def run(seed: int, threads: int = 1) -> Figures | None:
-        if figures := finished.load(f"seed-{seed}"):
-            return figures
+    def run(seed: int, threads: int = 1) -> EvacuationResult | None:
+        if stored := finished.load(f"seed-{seed}"):
+            if lists := stored.pop("by_place", None):  # as version 1 has them
+                stored |= by_name(places_of(layout.problem), *lists.values())
+            return EvacuationResult.model_validate(stored)
         if stop_requested() and seed != seeds[0]:
             return None
-        crowd = model.crowd.start(shared.layout, seed=seed, threads=threads)
-        output: dict[str, Any] = (
-            {"writer": writer, "observers": observers} if seed == seeds[0] else {}
-        )
-        simulation = AgentModel(
-            crowd,
-            shared,
-            field_maker,
-            seed=seed,
-            sample_interval=schedule.samples_per_density * SAMPLE_INTERVAL,
-        )
+        crowd = kind.crowd.start(layout, seed=seed, threads=threads)
+        model = AgentModel(crowd, layout, field_maker, seed=seed)
+        output: dict[str, Any] = {"writer": writer, "callbacks": callbacks}
         try:
-            figures = {"seed": seed, **record_run(simulation, schedule, **output)}
+            result = record_run(model, schedule, **output if seed == seeds[0] else {})
         except OrderlyStop:
             return None
-        if len(seeds) > 1 and figures["outcome"] != Outcome.TIME_LIMIT:
-            finished.save(f"seed-{seed}", figures)
-        return figures
+        result = result.changed(seed=seed)
+        if len(seeds) > 1 and result.outcome != Outcome.TIME_LIMIT:
+            finished.save(f"seed-{seed}", result.stored())
+        return result
 
     if len(ours) == 1:
         results = [run(ours[0], threads)]
@@ -131,4 +121,4 @@ def _run_agents(
                 raise
     if None in results:
         raise KeyboardInterrupt
-    return sorted(comm.allreduce(results), key=lambda figures: figures["seed"])
+    return sorted(comm.allreduce(results), key=lambda result: result.seed)

@@ -1,45 +1,38 @@
-"""The run loop. Whatever records or shows a run attaches to it from outside."""
+"""The run loop. Whatever stops, records or shows a run attaches to it as a callback."""
 
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import Protocol
 
-from analysis.results.egress import NOBODY
-from analysis.results.findings import Outcome
-from analysis.results.folder import SAMPLE_INTERVAL
-from solvers.models.protocol import DivergedError, Sample, Simulation
+from analysis.results.folder import SAMPLE_INTERVAL, Outcome
+from analysis.results.result import EvacuationResult
+from solvers.models.protocol import DivergedError, Model
 from solvers.running.history import History
-from solvers.running.schedule import Schedule
-
-type Observer = Callable[[Sample], None]
 
 
-def run_until_done(
-    simulation: Simulation, history: History, schedule: Schedule, observers: Sequence[Observer]
-) -> tuple[Outcome, float]:
-    """Go on from the end of the history, and show each sample to the observers, until the end.
+class Callback(Protocol):
+    """It is called at the start, at each multiple of its `interval`, and at the end."""
 
-    Returns:
-        Why the run ended, and the seconds spent advancing.
-    """
-    seconds = 0.0
-    while not (outcome := _outcome(history, schedule)):
-        started = time.perf_counter()
-        try:
-            simulation.advance(min(len(history.samples) * SAMPLE_INTERVAL, schedule.max_time))
-        except DivergedError:
-            return Outcome.DIVERGED, seconds
-        seconds += time.perf_counter() - started
-        history.samples.append(simulation.sample())
-        for observe in observers:
-            observe(history.samples[-1])
-    return outcome, seconds
+    interval: float
+    """In seconds; a multiple of `SAMPLE_INTERVAL`."""
+
+    def __call__(self, model: Model) -> Outcome | None:
+        """An outcome stops the run. Under MPI, every rank must get the same one."""
 
 
-def _outcome(history: History, schedule: Schedule) -> Outcome | None:
-    if not history.samples:
-        return None
-    if history.samples[-1].remaining < NOBODY:
-        return Outcome.EMPTY
-    if history.has_stalled(duration=schedule.stall_time, since=schedule.last_event):
-        return Outcome.STALLED
-    return Outcome.TIME_LIMIT if history.samples[-1].time >= schedule.max_time else None
+def simulate(
+    model: Model, history: History, *, until: float, callbacks: Sequence[Callback]
+) -> EvacuationResult:
+    """Step a model until a callback stops it, or the time is up. `history` gains its samples."""
+
+    def notify(*, those_due: bool) -> Outcome | None:
+        history.record(model.sample())
+        chosen = [each for each in callbacks if (model.time % each.interval == 0) == those_due]
+        return next(filter(None, [callback(model) for callback in chosen]), None)
+
+    try:
+        while not (outcome := notify(those_due=True)) and model.time < until:
+            model.step(min(SAMPLE_INTERVAL, until - model.time))
+    except DivergedError:
+        outcome = Outcome.DIVERGED
+    last_word = notify(those_due=False)
+    return history.result(model, outcome or last_word or Outcome.TIME_LIMIT)

@@ -4,14 +4,18 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from geometry.support.errors import InputError
-from solvers.models.registry import Model
+from solvers.models.registry import ModelKind
 
 if TYPE_CHECKING:
     from geometry.scenario import Scenario
 
 
 def require_runnable(
-    scenario: "Scenario", model: Model, parameters: Any, *, probes: Sequence[tuple[float, float]]
+    scenario: "Scenario",
+    model: ModelKind,
+    parameters: Any,
+    *,
+    probes: Sequence[tuple[float, float]],
 ) -> None:
     """Check what can be checked without a mesh."""
     plan = scenario.plan

@@ -1,15 +1,18 @@
 """Keeps what a run needs to go on later, and checks that it is the same run."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from analysis.results.checkpoint import Checkpoints
-from analysis.results.findings import Outcome
+from analysis.results.folder import SETTINGS, Outcome, write_summary
 from analysis.results.run import Run, open_run
 from geometry.meshing.mesh import FloorMesh
+from geometry.problem.problem import Problem
 from geometry.support.errors import InputError
+from solvers.parallel.interrupts import deferring_signals
 
 _MUST_AGREE = ("model", "preset", "input", "scenario", "probes", "seeds", "parameters")
 
@@ -23,15 +26,26 @@ def find_unfinished(folder: Path) -> tuple[Run, FloorMesh | None]:
     return open_run(folder), FloorMesh(**stored)
 
 
-def keep_mesh(folder: Path, mesh: FloorMesh) -> None:
-    """Another release of Gmsh may mesh the floor differently."""
-    names = ("points", "triangles", "exit_edges", "size")
-    Checkpoints(folder).save("mesh", {name: getattr(mesh, name) for name in names})
+@contextmanager
+def resumable(folder: Path, problem: Problem, settings: dict[str, Any]) -> Iterator[None]:
+    """Store what a run needs to go on, and within this let signals stop it in order."""
+    exits = {exit.name: {"width_m": exit.width} for exit in problem.plan.exits}
+    unfinished = {"outcome": Outcome.UNFINISHED, "evacuation_time_s": None, "exits": exits}
+    try:
+        with deferring_signals():
+            write_summary(folder, unfinished | settings, SETTINGS)
+            # Another release of Gmsh may mesh the floor differently.
+            names = ("points", "triangles", "exit_edges", "size")
+            Checkpoints(folder).save("mesh", {name: getattr(problem.mesh, name) for name in names})
+            yield
+    except (KeyboardInterrupt, OSError) as error:
+        error.add_note(f"What was written is kept. To go on, repeat with: --out {folder} --resume")
+        raise
 
 
 def has_ended(run: Run) -> bool:
     """Whether there is nothing to go on with."""
-    return run.summary["outcome"] not in (Outcome.TIME_LIMIT, Outcome.UNFINISHED)
+    return run.result.outcome not in (Outcome.TIME_LIMIT, Outcome.UNFINISHED)
 
 
 def require_same(earlier: Run, settings: Mapping[str, Any], mesh_size: float | None) -> None:

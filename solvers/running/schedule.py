@@ -3,16 +3,10 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
+from analysis.results.folder import recording_interval, whole_samples
+from geometry.problem.problem import Problem
 
-from analysis.results.folder import SAMPLE_INTERVAL
-from geometry.building.capacity import FlowParameters
-from geometry.routes.dispatch import typical_flows
-from solvers.models.protocol import Problem
-
-_FEWEST_FRAMES = 60
-_STALL_TIME = 60.0
-_CHECKPOINT_INTERVAL = 10.0
+_STALL_TIME, _CHECKPOINT_INTERVAL = 60.0, 10.0
 _LARGE_MESH, _LARGE_MESH_INTERVAL = 50_000, 5.0
 """Nodes, and seconds. A short trial on such a mesh must not fill the disk with frames."""
 
@@ -21,9 +15,7 @@ class Schedule(NamedTuple):
     """Times in seconds."""
 
     max_time: float
-    samples_per_frame: int
-    samples_per_density: int
-    """Of an agent model's density, for its peak and its exposure. No option changes it."""
+    frame_interval: float
     stall_time: float
     """A crowd that makes no headway for so long has stalled."""
     last_event: float
@@ -34,47 +26,31 @@ class Schedule(NamedTuple):
 
 def plan_schedule(
     problem: Problem,
-    parameters: FlowParameters,
-    *,
     max_time: float | None,
     frame_interval: float | None,
-    checkpoint_interval: float | None = None,
+    checkpoint_interval: float | None,
 ) -> Schedule:
     """Fill in the times that the user left open, from a hand estimate of the run."""
-    scenario, plan = problem.scenario, problem.scenario.plan
-    flows = typical_flows(scenario, parameters)
-    slowest = min(p.speed.bounds[0] if p.speed else parameters.free_speed for p in scenario.sources)
-    walk, wait = problem.routes.distance.max() / slowest, scenario.last_event
-    headway = 1 / problem.layout.gates.least_rate(slowest)
-    served = np.bincount(problem.routes.exit, problem.mesh.node_areas, len(plan.exits))
-    expected = wait + walk + (scenario.people * served / served.sum() / flows[: len(served)]).max()
+    plan, rules, slowest = problem.plan, problem.rules, problem.slowest_speed
+    headway = 1 / problem.gates.least_rate(slowest)
     if max_time is None:
         # Several times the worst case, in which everyone queues at the narrowest opening.
         queue = (
-            scenario.people / flows[flows > 1e-6].min() * max(parameters.free_speed / slowest, 1)
+            problem.people / rules.flows[rules.flows > 1e-6].min() * max(rules.speed / slowest, 1)
         )
-        queue = max(queue, scenario.people * headway)
-        is_detoured = scenario.route_targets != [(tuple(range(len(plan.exits))), 0.0)]
-        detour = plan.walkable.length / 2 / slowest * (is_detoured or bool(scenario.closures))
-        max_time = math.ceil(wait + 4 * (walk + detour + queue) + 120)
+        is_detoured = rules.destinations != [(tuple(range(len(plan.exits))), 0.0)]
+        detour = plan.walkable.length / 2 / slowest * bool(is_detoured or rules.timetable.spans)
+        walk = problem.router.routes().distance.max() / slowest
+        max_time = math.ceil(
+            problem.last_event + 4 * (walk + detour + max(queue, problem.people * headway)) + 120
+        )
     if frame_interval is None:
-        frame_interval = _rounded_down(min(expected, max_time) / _FEWEST_FRAMES)
-        if len(problem.mesh.points) > _LARGE_MESH:
-            frame_interval = max(frame_interval, _LARGE_MESH_INTERVAL)
+        least = _LARGE_MESH_INTERVAL * (len(problem.mesh.points) > _LARGE_MESH)
+        frame_interval = max(recording_interval(min(problem.expected_time, max_time)), least)
     return Schedule(
         max_time=float(max_time),
-        samples_per_frame=_in_samples(frame_interval),
-        samples_per_density=_in_samples(_rounded_down(expected / _FEWEST_FRAMES)),
+        frame_interval=whole_samples(frame_interval),
         stall_time=max(_STALL_TIME, 3 * headway),
-        last_event=wait,
+        last_event=problem.last_event,
         checkpoint_interval=checkpoint_interval or _CHECKPOINT_INTERVAL,
     )
-
-
-def _in_samples(seconds: float) -> int:
-    return max(round(seconds / SAMPLE_INTERVAL), 1)
-
-
-def _rounded_down(seconds: float) -> float:
-    decade = 10.0 ** math.floor(math.log10(seconds))
-    return max((step * decade for step in (2, 5) if step * decade <= seconds), default=decade)

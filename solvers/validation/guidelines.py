@@ -189,7 +189,7 @@ def _time_of(run: Run, count: Floats, people: float) -> float:
 
 
 def _out(run: Run) -> Floats:
-    return run.summary["people"] - run.egress.remaining
+    return run.result.people - run.egress.remaining
 
 
 def _on_the_stair(run: Run) -> list[float]:
@@ -200,7 +200,7 @@ def _on_the_stair(run: Run) -> list[float]:
 def _corridor_speed(run: Run) -> list[float]:
     density, speed = (
         np.array(
-            [run.measures[f"{kind} {area}"][run.egress.time >= 10] for area in run.summary["areas"]]
+            [run.measures[f"{kind} {area}"][run.egress.time >= 10] for area in run.result.areas]
         )
         for kind in ("density", "speed")
     )
@@ -217,7 +217,7 @@ def _astray(run: Run) -> list[float]:
     if run.has_people:
         paths = run.trajectories
         outside = len(np.unique(paths.id[~shapely.contains_xy(run.plan.floor, paths.position)]))
-    return [max(outside, abs(20 - run.summary["lines"]["corner"]["people"]))]
+    return [max(outside, abs(20 - run.result.lines["corner"].people))]
 
 
 def _speed_errors(run: Run) -> list[float]:
@@ -228,22 +228,22 @@ def _speed_errors(run: Run) -> list[float]:
 
 
 def _misled(run: Run) -> list[float]:
-    counts = [exit["people"] for exit in run.summary["exits"].values()]
+    counts = [exit.people for exit in run.result.exits.values()]
     return [max(counts[0] - 15, counts[1] - 8, 0) + (0 if run.evacuation_time else np.nan)]
 
 
 def _far_exit(run: Run) -> list[float]:
-    near, far = (run.summary["exits"][f"exit {name}"] for name in ("near", "far"))
-    return [near["longest_queue"] / run.summary["people"], far["people"] / run.summary["people"]]
+    near, far = (run.result.exits[f"exit {name}"] for name in ("near", "far"))
+    return [near.longest_queue / run.result.people, far.people / run.result.people]
 
 
 def _queues(run: Run) -> list[float]:
-    first = max(door["longest_queue"] for door in run.summary["doors"].values())
-    return [first, run.summary["exits"]["exit east"]["longest_queue"]]
+    first = max(door.longest_queue for door in run.result.doors.values())
+    return [first, run.result.exits["exit east"].longest_queue]
 
 
 def _flow(run: Run) -> list[float]:
-    return [run.summary["exits"]["exit east"]["flow_per_s"]]
+    return [run.result.exits["exit east"].flow]
 
 
 def _time_eastwards(run: Run) -> list[float]:

@@ -93,7 +93,7 @@ def measure(case: tuple[int, str]) -> dict[str, Any]:
             "is_hand_within": 0.999 * bound
             <= run.summary["hand_calculation"]["time_s"]
             <= bound + walk,
-            "is_warned": bool(run.summary["warnings"]),
+            "is_warned": bool(run.result.warnings),
         }
 
 

@@ -1,8 +1,7 @@
 """Agent models without a run folder."""
 
-from geometry import Group, Scenario
+from geometry import Group, Scenario, mesh_plan
 from solvers.models.registry import MODELS
-from solvers.running.preparation import prepare_problem
 
 
 def layout_of(
@@ -20,7 +19,7 @@ def layout_of(
     scenario = Scenario(plan, people=people, start=start)
     if positions is not None:
         scenario = Scenario(plan, groups=[Group(positions=positions)], flow_rates=flow_rates)
-    return prepare_problem(scenario, model.parameters(preset, changes), model=model).layout
+    return model.prepare(scenario, model.parameters(preset, changes), mesh_plan(plan))
 
 
 def states(crowd, *, until, every=0.25):

@@ -6,9 +6,8 @@ import numpy as np
 import shapely
 
 from geometry.jit.compiled import inlined
-from geometry.problem.gates import Gates
+from geometry.problem.problem import Problem
 from geometry.routes.network import NO_OPENING
-from geometry.scenario import Scenario
 from geometry.shapes.operations import directed_lines, segments
 from geometry.support.arrays import Floats, Indices
 
@@ -60,10 +59,10 @@ class Barriers(NamedTuple):
     """To the people of each destination, now; shape (destinations, openings)."""
 
 
-def index_barriers(scenario: Scenario, gates: Gates, *, reach: float) -> Barriers:
+def index_barriers(problem: Problem, *, reach: float) -> Barriers:
     """Index the plan, so that `near` finds every wall within `reach` of a point on the floor."""
-    plan = scenario.plan
-    openings = scenario.openings if scenario.closures else plan.exits
+    plan, gates = problem.plan, problem.gates
+    openings = plan.exits + (plan.doors if problem.rules.timetable.spans else ())
     solid = [_records(wall, NO_OPENING) for wall in directed_lines(plan.walls, plan.walkable)]
     solid += [_records(opening.line, index) for index, opening in enumerate(openings)]
     walls = _indexed(np.concatenate(solid), plan.walkable.bounds, reach)
@@ -73,7 +72,7 @@ def index_barriers(scenario: Scenario, gates: Gates, *, reach: float) -> Barrier
         *lines[:3],
         *walls[3:],
         is_metered=np.isfinite(gates.rates(1.0)[gates.of_exit]),
-        is_open=np.ones((len(scenario.route_targets), len(scenario.openings)), bool),
+        is_open=np.ones((len(problem.rules.destinations), len(problem.rules.flows)), bool),
     )
 
 

@@ -8,9 +8,8 @@ import shapely
 from agents.social_force.physics.parameters import SocialForceParameters
 from geometry.building.plan import FloorPlan
 from geometry.meshing.mesh import FloorMesh
+from geometry.problem.problem import Problem
 from geometry.routes import Routes
-from geometry.routes.router import Router
-from geometry.scenario import Scenario
 from geometry.shapes.operations import in_sight
 from geometry.support.arrays import Indices
 from geometry.views.marks import outward_normal
@@ -44,16 +43,12 @@ class RouteTable(NamedTuple):
     """Each exit's centre line, with 2 c0/H for the tendency force; and then each door's line."""
 
 
-def build_route_table(
-    scenario: Scenario, mesh: FloorMesh, router: Router, parameters: SocialForceParameters
-) -> RouteTable:
+def build_route_table(problem: Problem, parameters: SocialForceParameters) -> RouteTable:
     """A route table that has no routes yet. H is the floor's width across an exit's centre line."""
-    plan = scenario.plan
-    nodes = np.zeros((len(scenario.route_targets), len(mesh.points)), _NODE)
-    nodes["point"], nodes["speed_factor"] = (
-        mesh.points @ [1, 1j],
-        scenario.speed_factor(mesh.points),
-    )
+    plan, mesh, router = problem.plan, problem.mesh, problem.router
+    nodes = np.zeros((len(problem.rules.destinations), len(mesh.points)), _NODE)
+    nodes["point"] = mesh.points @ [1, 1j]
+    nodes["speed_factor"] = problem.speed_factor(mesh.points)
     nodes["tilt"] = _TILT * _away_from_corners(mesh)
     axes = np.zeros(len(plan.exits + plan.doors), _AXIS)
     outline = shapely.get_coordinates(plan.walkable) @ [1, 1j]

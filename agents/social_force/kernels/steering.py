@@ -8,7 +8,7 @@ from agents.social_force.kernels.route_table import RouteTable
 from agents.social_force.physics.records import Person
 from geometry.jit.compiled import inlined, kernel
 from geometry.jit.fast_math import cross, dot, scaled, unsigned
-from geometry.routes.dispatch import QUEUEING
+from geometry.problem.routing import QUEUEING
 from geometry.routes.network import HAIR, NO_OPENING
 
 LOOK_INTERVAL = 1 / 8

@@ -5,10 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from geometry.meshing.anchoring import anchored
-from geometry.meshing.mesh import FloorMesh
-from geometry.problem.gates import Gates
+from geometry.problem.problem import Problem
 from geometry.routes.network import crossings
-from geometry.scenario import Scenario
 from geometry.support.arrays import Floats, Indices
 from solvers.continuum.kernels.arrays import CutEdges, Edges
 
@@ -37,13 +35,13 @@ class Cuts(NamedTuple):
     owners: Indices
 
 
-def cuts_of(scenario: Scenario, mesh: FloorMesh, door_cuts: Floats, gates: Gates) -> Cuts:
+def cuts_of(problem: Problem) -> Cuts:
     """Fit a scenario's cuts to its mesh."""
-    walls = scenario.plan.walls
-    lines = np.reshape([line.coords for line in scenario.lines.values()], (-1, 2, 2))
-    exits, counted = len(scenario.plan.exits), len(scenario.openings) + len(lines)
+    mesh, gates, walls = problem.mesh, problem.gates, problem.plan.walls
+    lines = np.reshape([line.coords for line in problem.lines.values()], (-1, 2, 2))
+    exits, counted = len(problem.plan.exits), len(problem.rules.flows) + len(lines)
     pieces = [
-        door_cuts,
+        problem.router.door_cuts,
         anchored(lines, mesh, walls, reach=_LINE_REACH),
         anchored(gates.segments, mesh, walls, reach=0.005),
     ]

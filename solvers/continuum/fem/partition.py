@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from geometry.meshing.triangles import Triangles
+from geometry.problem.problem import Problem
 from geometry.support.arrays import Floats, Indices
 from geometry.views.marks import outward_normal
-from solvers.models.protocol import Problem
 
 _RING = 4
 """Its depth, in mesh sizes."""
@@ -41,21 +41,21 @@ class Part(NamedTuple):
     ghosts: Indices
 
 
-def deal_cells(problem: Problem, ranks: int) -> Indices:
+def deal_cells(problem: Problem, start_density: Floats, ranks: int) -> Indices:
     """The rank of each cell."""
     mesh, corner, exits = (
         problem.mesh,
         problem.mesh.triangles[:, 0],
-        len(problem.scenario.plan.exits),
+        len(problem.plan.exits),
     )
-    ring = (problem.routes.distance[corner] / (_RING * mesh.size)).astype(np.int64)
-    exit, bearing = problem.routes.exit[corner], _bearings(problem)
+    ring = (problem.router.routes().distance[corner] / (_RING * mesh.size)).astype(np.int64)
+    exit, bearing = problem.router.routes().exit[corner], _bearings(problem)
     # Where there are cells enough, each exit is shared by itself, as it may keep the last queue.
     wedges = max(len(corner) // (ranks * _FEWEST_CELLS), 1)
     groups = min(wedges, exits)
     # So is the floor that the crowd stands on, and that which it will cross.
     direction = (_DIRECTIONS + 1) * exit + (_DIRECTIONS * bearing).astype(np.int64)
-    is_peopled = problem.layout.densities.sum(axis=1)[corner] > 0
+    is_peopled = start_density[corner] > 0
     is_crossed = np.isin(direction, direction[is_peopled])
     arc = 3 * (groups * ring + exit * groups // exits) + is_crossed + is_peopled
 
@@ -89,8 +89,8 @@ def cut_parts(mesh: Triangles, owned: list[Indices]) -> list[Part]:
 
 def _bearings(problem: Problem) -> Floats:
     """The direction of each cell from its exit, in turns from straight outwards."""
-    mesh, exits = problem.mesh, problem.scenario.plan.exits
-    exit = problem.routes.exit[mesh.triangles[:, 0]]
+    mesh, exits = problem.mesh, problem.plan.exits
+    exit = problem.router.routes().exit[mesh.triangles[:, 0]]
     centres = np.array([complex(*each.centre) for each in exits])
     inwards = np.array([-complex(*outward_normal(each)) for each in exits])
     middles = (mesh.points @ [1, 1j])[mesh.triangles].mean(axis=1)

@@ -7,10 +7,9 @@ from hypothesis import strategies as st
 from scipy.ndimage import convolve
 
 from agents.common.stress import Stress
-from geometry import InputError, Room, Scenario
+from geometry import InputError, Room, Scenario, mesh_plan
 from solvers import run_evacuation
 from solvers.models.registry import MODELS
-from solvers.running.preparation import prepare_problem
 from tests.support import corridor
 
 HALL = Room(10, 10).with_exit("east", at=5, width=0.4).plan()
@@ -18,9 +17,9 @@ HALL = Room(10, 10).with_exit("east", at=5, width=0.4).plan()
 
 def started(model, scenario, preset="design", seed=0, **changes):
     parameters = MODELS[model].parameters(preset, changes)
-    problem = prepare_problem(scenario, parameters, model=MODELS[model], mesh_size=1)
-    return MODELS[model].crowd.start(problem.layout, seed=seed), Stress(
-        parameters, scenario, seed=seed
+    layout = MODELS[model].prepare(scenario, parameters, mesh_plan(scenario.plan, size=1))
+    return MODELS[model].crowd.start(layout, seed=seed), Stress(
+        parameters, layout.problem, seed=seed
     )
 
 

@@ -9,17 +9,15 @@ from agents.common.meters import new_meters
 from agents.grid.crossings import find_crossings
 from agents.grid.crowd import GridCrowd
 from agents.grid.moves import Rules, Ways, new_board, step
-from agents.grid.parameters import PRESETS
 from agents.grid.potential import smoothed
 from agents.grid.raster import NONE, rasterise
-from geometry import InputError, Room, Scenario
-from geometry.problem.gates import find_gates
+from geometry import InputError, Room
 from tests.agents.rig import emptied, layout_of
 from tests.support import corridor, rooms, trap
 
 HALL = Room(10, 10).with_exit("east", at=5, width=0.4).plan()
-NO_CAP = find_gates(Scenario(HALL), PRESETS["paper"])
-METERS = new_meters(NO_CAP, Scenario(HALL), top_speed=1.0)
+NO_CAP = layout_of("grid", HALL, "paper").problem
+METERS = new_meters(NO_CAP, top_speed=1.0)
 
 
 def board_with(raster, cells):
@@ -27,7 +25,7 @@ def board_with(raster, cells):
 
 
 def ways_of(potential, raster):
-    crossings = find_crossings(raster, NO_CAP)
+    crossings = find_crossings(raster, NO_CAP.gates)
     catchment, is_open = np.full((1, 625), NONE), np.ones((1, 1), bool)
     return Ways(potential[None], catchment, is_open, np.ones(625), crossings)
 

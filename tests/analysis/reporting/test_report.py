@@ -13,13 +13,16 @@ import pytest
 import shapely
 from PIL import Image
 
-from analysis import Run, danger, open_run, page, playback, report, write_report
+from analysis import Run, open_run, report, write_report
+from analysis.measures import danger
 from analysis.measures.crowd_fields import FieldMaker
+from analysis.reporting import page, playback
 from analysis.reporting.sheet import Sheet
+from analysis.results import findings
 from analysis.results.folder import MAPS
 from analysis.results.frame import Frame
 from analysis.results.people import People
-from geometry import Room, Scenario
+from geometry import Door, Room, Scenario
 from geometry.building.plan import Exit, FloorPlan
 from geometry.meshing.mesh import mesh_plan
 from geometry.scenario.parts import Group, Inflow
@@ -237,3 +240,26 @@ def test_a_spot_is_not_named_by_an_exit_behind_a_wall():
     plan = FloorPlan(floor=floor, exits=exits)
     assert danger.in_words(plan, (8, 2.5)) == "3.9 m from “south”, at (8, 2.5)"
     assert danger.in_words(plan, (5.2, 0)) == "right by “south”, at (5.2, 0)"
+
+
+def test_a_client_sees_no_flag_and_finds_every_listed_door_on_the_plan(tmp_path):
+    room = Room(60, 6).with_exit("east", at=3, width=0.7).with_exit("north", at=55, width=4)
+    for y in range(6):
+        room = room.with_block(50, y + 0.7, 50.2, y + 1)
+    plan = replace(
+        room.plan(),
+        named_doors=(Door("the long name", shapely.LineString([(50.1, 2), (50.1, 2.7)])),),
+    )
+    run = run_evacuation(
+        Scenario(plan, start=(44, 0, 50, 6)), model="grid", max_time=8, out=tmp_path
+    )
+    text = page.report_page(run)
+    assert "--people" in " ".join(run.result.notices) and "No crowd size was given" in text
+    assert not re.search(
+        r" --[a-z]", re.sub(r"(?s)<style>.*?</style>|<script.*?</script>", "", text)
+    )
+    labels = set(re.findall(r'class="label door"[^>]*>(.*?)<', text))
+    labels |= set(re.findall(r'class="label door cramped"[^>]*>(.*?)<', text))
+    assert len(run.result.doors) >= 5
+    for name in findings.busiest_doors(run.result):
+        assert {name, name.removeprefix("door "), "A" * (f"{name} (A)" in text)} & labels

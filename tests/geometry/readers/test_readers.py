@@ -3,7 +3,8 @@ import math
 import gmsh
 import pytest
 
-from geometry import InputError, Scenario, example_path, limits, read_plan
+from geometry import InputError, Scenario, example_path, read_plan
+from geometry.support import limits
 from tests.support import STUDIO, STUDIO_WITH_EXIT
 
 OCC = 'SetFactory("OpenCASCADE");\nRectangle(1) = {0, 0, 0, 8, 5};\n'

@@ -2,9 +2,10 @@
 
 import pytest
 
-from geometry import InputError, limits, read_plan
+from geometry import InputError, read_plan
 from geometry.check import main
 from geometry.readers.formats.geo_script import copy_script
+from geometry.support import limits
 from tests.support import STUDIO, STUDIO_WITH_EXIT
 
 HALL = """SetFactory("OpenCASCADE"); Include "sizes.geo"; depth = 5;

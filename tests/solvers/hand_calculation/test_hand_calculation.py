@@ -16,13 +16,13 @@ UNEVEN = Room(12, 6).with_exit("west", at=3, width=0.8).with_exit("east", at=3, 
 
 
 def by_hand(plan, **crowd):
-    return calculate_by_hand(Scenario(plan, **crowd), speed=1.34)
+    return calculate_by_hand(Scenario(plan, **crowd), speed=1.34).stored()
 
 
 def test_it_finds_the_narrowest_cut_of_random_halls():
     for seed in range(100, 220):
         scenario, bound, walk = random_hall(seed)
-        hand = calculate_by_hand(scenario, speed=1.34)
+        hand = calculate_by_hand(scenario, speed=1.34).stored()
         assert hand["least_s"] == pytest.approx(bound, rel=0.003), seed
         assert bound <= hand["time_s"] <= bound + walk, seed
 
@@ -69,7 +69,7 @@ def test_a_run_that_beats_it_says_so_everywhere(tmp_path):
     run = run_evacuation(scenario, out=tmp_path / "run", **fast)
     (warning,) = run.summary["warnings"]
     assert "beats the hand calculation" in warning
-    assert closing_summary(run.summary).endswith(f"WARNING: {warning}")
+    assert closing_summary(run.result).endswith(f"WARNING: {warning}")
     page = report_page(run)
     assert f"<strong>Warning.</strong> {warning}" in page
     assert '<path class="cut" d="M' in page

@@ -1,0 +1,115 @@
+"""A scenario made ready to run: all that any model reads."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from geometry.building.capacity import CapacityParameters
+from geometry.building.plan import FloorPlan
+from geometry.meshing.mesh import FloorMesh
+from geometry.problem.gates import Gates, find_gates
+from geometry.problem.routing import RouteRules
+from geometry.routes.router import Router
+from geometry.scenario import Scenario
+from geometry.scenario.source import Source
+from geometry.shapes.operations import Area
+from geometry.support.arrays import Floats
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Problem:
+    """Of ranks that share a run, only the first holds it.
+
+    Attributes:
+        sources: the groups, and then the inflows.
+        start_density: the highest, in persons/m², at which groups are spread.
+        speed_factor: of the floor, at points with shape (n, 2).
+        narrow_gaps: those that are too narrow for some source.
+        lines, areas, probes: where to measure.
+        trigger: the point from which stress spreads, if any.
+        is_of_first_release: whether that began the run, so that its speed classes must be kept.
+    """
+
+    plan: FloorPlan
+    mesh: FloorMesh
+    sources: tuple[Source, ...]
+    start_density: float
+    speed_factor: Callable[[Floats], Floats]
+    gates: Gates
+    narrow_gaps: tuple[shapely.LineString, ...]
+    router: Router
+    rules: RouteRules
+    lines: Mapping[str, shapely.LineString]
+    areas: Mapping[str, Area]
+    probes: Floats
+    trigger: tuple[float, float] | None
+    is_of_first_release: bool
+
+    @property
+    def people(self) -> float:
+        """Everyone, those who arrive later included."""
+        return sum(source.people for source in self.sources)
+
+    @property
+    def slowest_speed(self) -> float:
+        """Of anyone, on open floor."""
+        return min(s.speed.bounds[0] if s.speed else self.rules.speed for s in self.sources)
+
+    @property
+    def last_event(self) -> float:
+        """The time after which nobody starts or arrives, and no opening changes."""
+        starts = [source.start.bounds[1] for source in self.sources if source.start]
+        return max([self.rules.timetable.last_change, *starts])
+
+    @property
+    def expected_time(self) -> float:
+        """A rough guess at the run's length, by which to space what is recorded."""
+        routes, exits = self.router.routes(), len(self.plan.exits)
+        served = np.bincount(routes.exit, self.mesh.node_areas, exits)
+        queue = (self.people * served / served.sum() / self.rules.flows[:exits]).max()
+        return float(self.last_event + routes.distance.max() / self.slowest_speed + queue)
+
+
+def pose_problem(
+    scenario: Scenario,
+    parameters: CapacityParameters,
+    mesh: FloorMesh,
+    probes: Sequence[tuple[float, float]] = (),
+) -> Problem:
+    """Lay a scenario on a mesh of its plan."""
+    outlet_width = {exit: line.length for exits, line in scenario.outlets for exit in exits}
+    return Problem(
+        plan=scenario.plan,
+        mesh=mesh,
+        sources=scenario.sources,
+        start_density=scenario.densest[0],
+        speed_factor=scenario.speed_factor,
+        gates=find_gates(scenario, parameters),
+        narrow_gaps=scenario.narrow_gaps,
+        router=Router(scenario.plan, mesh, scenario.speed_factor, scenario.narrow_gaps),
+        rules=RouteRules(
+            destinations=list(dict.fromkeys(source.destination for source in scenario.sources)),
+            timetable=scenario.timetable,
+            is_quickest=scenario.route_choice == "quickest",
+            exit_widths=np.array([outlet_width[exit] for exit in sorted(outlet_width)]),
+            flows=typical_flows(scenario, parameters),
+            speed=parameters.free_speed,
+        ),
+        lines=scenario.lines,
+        areas=scenario.areas,
+        probes=np.array(probes, float).reshape(-1, 2),
+        trigger=scenario.trigger,
+        is_of_first_release=scenario.is_of_first_release,
+    )
+
+
+def typical_flows(scenario: Scenario, parameters: CapacityParameters) -> Floats:
+    """Roughly the persons/s through each exit and door."""
+    flows = np.array([parameters.typical_flow(opening.width) for opening in scenario.openings])
+    for exits, line in scenario.outlets:
+        widths = np.array([scenario.plan.exits[exit].width for exit in exits])
+        flows[list(exits)] = parameters.typical_flow(line.length) * (widths / widths.sum())
+    flows[list(scenario.flow_rates_by_index)] = list(scenario.flow_rates_by_index.values())
+    return flows

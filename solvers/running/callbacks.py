@@ -1,0 +1,151 @@
+"""The callbacks of a usual run, which stop it, write its folder and keep its checkpoint.
+
+Only rank 0 has a writer, and of an ensemble only the first run.
+"""
+
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from mpi4py import MPI
+
+from analysis.results.egress import NOBODY
+from analysis.results.folder import SAMPLE_INTERVAL, Outcome
+from analysis.results.result import EvacuationResult
+from analysis.results.vtk_series import Piece
+from analysis.results.writer import RunWriter
+from solvers.models.protocol import Model
+from solvers.parallel.interrupts import OrderlyStop, stop_requested
+from solvers.running.history import History
+from solvers.running.loop import Callback, simulate
+from solvers.running.schedule import Schedule
+
+_LATEST = "latest"
+"""The name of the checkpoint of the run that is being written."""
+_CHECKPOINT_SHARE = 0.02
+"""The most of a run's time that goes into checkpoints."""
+_STALL_PERSONS, _STALL_METRES = 0.05, 0.1
+
+
+def record_run(
+    model: Model,
+    schedule: Schedule,
+    *,
+    comm: MPI.Intracomm = MPI.COMM_SELF,
+    writer: RunWriter | None = None,
+    callbacks: Sequence[Callback] = (),
+) -> EvacuationResult:
+    """Run to the end, from the writer's checkpoint if it has one. Collective.
+
+    Raises:
+        OrderlyStop: on every rank, once a signal has asked for it and a checkpoint is written.
+    """
+    history, frames = History(), _Frames(schedule.frame_interval, comm, writer)
+    saved = writer.checkpoints.load(_LATEST) if writer else None
+    if shared := _from_leader(comm, saved and (saved["history"], saved["last_frame"])):
+        history.restore(shared[0])
+        frames.last_time = shared[1]
+        model.restore(saved and saved["simulation"])
+    usual: list[Callback] = [_Ending(history, schedule)]
+    if writer:
+        writer.rewind(written_until := model.time if saved else -1.0, last_frame=frames.last_time)
+        usual.append(_Tables(writer, written_until))
+    usual += [frames] if _from_leader(comm, bool(writer)) else []
+    usual.append(_Checkpoint(schedule, history, frames, comm, writer))
+    return simulate(model, history, until=schedule.max_time, callbacks=[*usual, *callbacks])
+
+
+class _Ending:
+    """Stops a run whose floor is empty, or whose crowd neither leaves nor gets any closer."""
+
+    interval = SAMPLE_INTERVAL
+
+    def __init__(self, history: History, schedule: Schedule) -> None:
+        self._history, self._schedule = history, schedule
+
+    def __call__(self, model: Model) -> Outcome | None:
+        now, samples = model.sample(), self._history.samples
+        if now.remaining < NOBODY:
+            return Outcome.EMPTY
+        span = round(self._schedule.stall_time / SAMPLE_INTERVAL)
+        if len(samples) <= span or (before := samples[-1 - span]).time < self._schedule.last_event:
+            return None
+        is_closer = before.way_left - now.way_left >= _STALL_METRES * now.remaining
+        is_leaving = before.remaining - now.remaining >= _STALL_PERSONS
+        return None if is_closer or is_leaving else Outcome.STALLED
+
+
+class _Tables:
+    interval = SAMPLE_INTERVAL
+
+    def __init__(self, writer: RunWriter, written_until: float) -> None:
+        self._writer, self._written_until = writer, written_until
+
+    def __call__(self, model: Model) -> None:
+        if (now := model.sample()).time > self._written_until:
+            self._writer.add_counts(now.time, now.remaining, now.evacuated, now.probes)
+            self._writer.add_measures(now.time, now.crossed, now.queues, now.areas)
+            if self._writer.wants_positions and (people := model.people()) is not None:
+                self._writer.add_positions(now.time, people)
+
+
+class _Frames:
+    """Every rank writes its own piece of the fields."""
+
+    def __init__(self, interval: float, comm: MPI.Intracomm, writer: RunWriter | None) -> None:
+        self.interval, self.last_time, self._comm, self._writer = interval, -1.0, comm, writer
+        self._piece: Piece | None = None
+
+    def __call__(self, model: Model) -> None:
+        comm, writer = self._comm, self._writer
+        if model.time <= self.last_time:
+            return
+        self.last_time, self._piece = model.time, self._piece or model.piece()
+        fields = {name: x for name, x in model.fields()._asdict().items() if x is not None}
+        fields |= {f"density_{n}": x for n, x in enumerate(fields.pop("class_densities"), 1)}
+        path = _from_leader(comm, writer.fields.next_file() if writer else Path())
+        self._piece.write(path, fields, rank=comm.rank, ranks=comm.size)
+        if comm.size > 1:
+            comm.Barrier()  # the index lists only whole frames
+        if writer:
+            writer.fields.add(model.time, is_pieced=comm.size > 1)
+            if (people := model.people()) is not None:
+                writer.add_people(model.time, people)
+
+
+class _Checkpoint:
+    """Saves the run now and then, at its time limit, and when a signal stops it."""
+
+    interval = SAMPLE_INTERVAL
+
+    def __init__(
+        self,
+        schedule: Schedule,
+        history: History,
+        frames: _Frames,
+        comm: MPI.Intracomm,
+        writer: RunWriter | None,
+    ) -> None:
+        self._schedule, self._history, self._frames = schedule, history, frames
+        self._comm, self._writer = comm, writer
+        self._due = time.monotonic() + schedule.checkpoint_interval
+
+    def __call__(self, model: Model) -> None:
+        if model.time % SAMPLE_INTERVAL:  # a run goes on only from a whole sample
+            return
+        started, is_stopping = time.monotonic(), stop_requested()
+        is_last = model.time + SAMPLE_INTERVAL > self._schedule.max_time
+        is_due = bool(self._writer) and (is_stopping or is_last or started >= self._due)
+        is_due, is_stopping = _from_leader(self._comm, (is_due, is_stopping))
+        if is_due:
+            state = {"simulation": model.state(), "last_frame": self._frames.last_time}
+            if self._writer:
+                self._writer.checkpoints.save(_LATEST, state | {"history": self._history.state()})
+            rest = (time.monotonic() - started) / _CHECKPOINT_SHARE
+            self._due = started + max(self._schedule.checkpoint_interval, rest)
+        if is_stopping:
+            raise OrderlyStop
+
+
+def _from_leader[Value](comm: MPI.Intracomm, value: Value) -> Value:
+    return comm.bcast(value) if comm.size > 1 else value
