@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.figure import HEADER
+from benchmarks.harness.figure import HEADER
 
 _PARTS = (
     "whole_run",

@@ -16,7 +16,7 @@ from agents import measure_take_off
 from agents.contagion.parameters import ContagionParameters
 from agents.contagion.spread import Bytes, Outcome, spread
 from agents.contagion.trials import draw_trials
-from benchmarks.figure import Figure
+from benchmarks.harness.figure import Figure
 from geometry.support.arrays import Indices
 
 _SEED_COUNTS = range(1, 21)

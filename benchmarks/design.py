@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.figure import Figure
-from benchmarks.timing import python, run_process
+from benchmarks.harness.figure import Figure
+from benchmarks.harness.timing import python, run_process
 from geometry import Exit, FloorPlan, Room, Scenario, example_path
 from geometry.building.wall_runs import exit_along, wall_runs
 from solvers import optimize_exits

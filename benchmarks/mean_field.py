@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 import agents
-from benchmarks.figure import Figure
-from benchmarks.timing import medians, python, run_process, timed
+from benchmarks.harness.figure import Figure
+from benchmarks.harness.timing import medians, python, run_process, timed
 
 if TYPE_CHECKING:
     from geometry.support.arrays import Floats

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
-from benchmarks.figure import Figure
-from benchmarks.timing import evacuate, medians, python, run_process
+from benchmarks.harness.figure import Figure
+from benchmarks.harness.timing import evacuate, medians, python, run_process
 from geometry import Scenario, example_path, read_plan
 from solvers import run_evacuation
 from solvers.running.callbacks import _Frames, _Tables

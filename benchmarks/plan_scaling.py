@@ -7,7 +7,7 @@ from pathlib import Path
 
 import shapely
 
-from benchmarks.figure import Figure
+from benchmarks.harness.figure import Figure
 from geometry import mesh_plan, read_plan
 from geometry.support.child_process import run_module
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from analysis import open_run
 from analysis.reporting.page import report_page
-from benchmarks.figure import Figure
-from benchmarks.timing import evacuate
+from benchmarks.harness.figure import Figure
+from benchmarks.harness.timing import evacuate
 
 _SCENARIO = Path(__file__).parents[1] / "examples/guidelines/rimea-09.toml"
 

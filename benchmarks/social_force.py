@@ -11,8 +11,8 @@ from pathlib import Path
 from agents.social_force.crowd import SocialForceCrowd
 from agents.social_force.layout import Layout
 from agents.social_force.physics.parameters import PRESETS
-from benchmarks.figure import Figure
-from benchmarks.timing import evacuate, medians
+from benchmarks.harness.figure import Figure
+from benchmarks.harness.timing import evacuate, medians
 from geometry import Room, Scenario, mesh_plan
 from solvers.models.registry import MODELS
 

@@ -9,9 +9,9 @@ from mpi4py import MPI
 
 import numpy as np
 
-from benchmarks.dg1_residual import dg1_residual
-from benchmarks.figure import Figure
-from benchmarks.timing import medians, timed
+from benchmarks.harness.dg1_residual import dg1_residual
+from benchmarks.harness.figure import Figure
+from benchmarks.harness.timing import medians, timed
 from geometry import Scenario, example_path, mesh_plan, read_plan
 from geometry.jit.compiled import kernel
 from geometry.support.arrays import Floats

@@ -11,8 +11,8 @@ from mpi4py import MPI
 
 import numpy as np
 
-from benchmarks.figure import Figure
-from benchmarks.timing import python, timed
+from benchmarks.harness.figure import Figure
+from benchmarks.harness.timing import python, timed
 from geometry import Room, Scenario, mesh_plan
 from solvers.continuum.model import ContinuumModel
 from solvers.continuum.physics.parameters import PRESETS

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.figure import Figure
-from benchmarks.timing import evacuate, python
+from benchmarks.harness.figure import Figure
+from benchmarks.harness.timing import evacuate, python
 from geometry import Room, Scenario, mesh_plan, read_plan
 from solvers.continuum.crowd import Layout
 from solvers.continuum.fem.partition import cut_parts, deal_cells
@@ -33,7 +33,7 @@ def figures(scratch: Path) -> Iterator[Figure]:
     yield Figure(f"{nodes:,} nodes, kB per node", f"{size:,.0f} MB", 1e3 * size / nodes, at_most=2)
 
     latency, per_byte = map(
-        float, subprocess.check_output(python("-m", "benchmarks.latency", ranks=2)).split()
+        float, subprocess.check_output(python("-m", "benchmarks.harness.latency", ranks=2)).split()
     )
     scenario = Scenario(read_plan(scratch / "venue.geo"), people=50_000)
     mesh = find_unfinished(scratch / "venue")[1] or mesh_plan(scenario.plan)

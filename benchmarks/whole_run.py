@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks.figure import Figure
-from benchmarks.timing import evacuate, medians
+from benchmarks.harness.figure import Figure
+from benchmarks.harness.timing import evacuate, medians
 from geometry import Room, example_path
 
 EXAMPLES = ("room", "two-exits", "classroom", "hall", "office")

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from shapely.ops import substring
 
 from analysis.results.people import People
 from geometry.problem.problem import Problem
@@ -22,7 +23,9 @@ class CrowdDetectors:
         ends += [shapely.get_coordinates(line) for line in problem.lines.values()]
         self._cuts = np.reshape([into_walls(each, plan.walkable) for each in ends], (-1, 2, 2))
         self._areas = list(problem.areas.values())
-        self._exits = shapely.MultiLineString([exit.line for exit in plan.exits])
+        # Nobody leaves by a post itself, at which a door or a line may end.
+        sills = [substring(exit.line, 0.05, exit.width - 0.05) for exit in plan.exits]
+        self._exits = shapely.MultiLineString(sills)
         self._net = np.zeros((len(problem.sources), len(self._cuts)))
         self._ids: Indices = np.empty(0, np.int64)
         self._groups: Indices = self._ids

@@ -7,6 +7,7 @@ refer to doors by their numbers, so what is found here, and its order, must neve
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -16,6 +17,9 @@ from geometry.shapes.narrowings import Narrowings
 from geometry.shapes.nearness import pieces
 from geometry.shapes.operations import Area, rings
 from geometry.support.arrays import Floats
+
+if TYPE_CHECKING:
+    from geometry.building.plan import FloorPlan
 
 WIDEST_DOOR = 6.0
 """In metres. Beyond it, the crowd's own speed holds the flow near the guideline rate."""
@@ -88,14 +92,19 @@ def find_doors(
     return list(chords[is_kept[len(known) :]])
 
 
-def listed_doors(doors: Sequence[Door], named: Sequence[Door], floor: Area) -> list[Door]:
-    """Those that a person would call doors: the named ones, and those with no furniture beside."""
-    obstacles = [shapely.Polygon(ring) for ring in rings(floor) if not ring.is_ccw]
-    furniture = shapely.STRtree([each for each in obstacles if _is_furniture(each)])
+def listed_doors(plan: "FloorPlan") -> list[Door]:
+    """Those that a person would call doors: named, or between two walls that are no furniture."""
+    obstacles = [shapely.Polygon(ring) for ring in rings(plan.walkable) if not ring.is_ccw]
+    others = shapely.STRtree([*filter(_is_furniture, obstacles)])
+    shapely.prepare(plan.walls)
     return [
         door
-        for door in doors
-        if door in named or not len(furniture.query(door.line, "dwithin", distance=0.01))
+        for door in plan.doors
+        if door in plan.named_doors
+        or (
+            shapely.dwithin(plan.walls, shapely.get_parts(door.line.boundary), 0.01).all()
+            and not len(others.query(door.line, "dwithin", distance=0.01))
+        )
     ]
 
 

@@ -23,7 +23,7 @@ DEFAULT_DENSITY = 1.0
 USUAL_RADIUS = 0.18
 """In metres. A body of another radius crowds the floor by its area over this one's."""
 
-_ENTRANCE_DEPTH = 0.8
+ENTRANCE_DEPTH = 0.8
 _PERSONAL_SPACE = 0.3
 
 
@@ -105,7 +105,7 @@ def place_inflow(inflow: Inflow, plan: FloorPlan, *, name: str) -> Source:
                 "it does not run along the outline of the walkable floor, which spans "
                 f"{extent(plan.walkable)}. Put it on a wall"
             )
-    porch = polygons(line.buffer(_ENTRANCE_DEPTH, single_sided=True) & plan.walkable)
+    porch = polygons(line.buffer(ENTRANCE_DEPTH, single_sided=True) & plan.walkable)
     end = inflow.starts_at + inflow.people / inflow.rate
     source = _source(
         inflow,

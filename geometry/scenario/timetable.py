@@ -58,7 +58,7 @@ def opening_named(plan: FloorPlan, name: str) -> int:
     alike = [known for known in names if known.casefold() == name.strip().casefold()]
     if name in names or len(alike) == 1:
         return names.index(name if name in names else alike[0])
-    listed = listed_doors(plan.doors, plan.named_doors, plan.walkable)[:20]
+    listed = listed_doors(plan)[:20]
     doors = ", ".join(f'"{door.name}" at {whereabouts(door.line)}' for door in listed)
     raise InputError(
         f'there is no exit or door "{name}", or it is walled up already. '

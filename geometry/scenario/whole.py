@@ -1,7 +1,7 @@
 """The scenario as a whole."""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 import shapely
 
+from geometry.building.capacity import CapacityParameters
 from geometry.building.doors import Door
 from geometry.building.outlets import Outlet, join_exits
 from geometry.building.plan import Exit, FloorPlan
@@ -16,7 +17,13 @@ from geometry.scenario.flow_rates import check_flow_rates, passage
 from geometry.scenario.parts import Closure, Group, Inflow, SlowArea
 from geometry.scenario.places import area_on, as_area, as_line, line_on
 from geometry.scenario.record import at_key
-from geometry.scenario.source import DEFAULT_DENSITY, Source, place_group, place_inflow
+from geometry.scenario.source import (
+    DEFAULT_DENSITY,
+    ENTRANCE_DEPTH,
+    Source,
+    place_group,
+    place_inflow,
+)
 from geometry.scenario.timetable import plan_timetable
 from geometry.shapes.operations import Area, into_walls, polygons, whereabouts
 from geometry.support.arrays import Floats
@@ -98,14 +105,11 @@ class Scenario:
         self.sources = self._placed(is_plain)
         if self.people > MOST_PEOPLE:
             raise InputError(f"{self.people:,.0f} people are over the limit of {MOST_PEOPLE:,}.")
-        self.notices = (
-            plan.notices
-            + (
-                f"No crowd size was given, so {DEFAULT_DENSITY:g} person/m² is assumed. "
-                "Set it with --people or --density.",
-            )
-            * self.has_default_size
+        assumed = (
+            f"No crowd size was given, so {DEFAULT_DENSITY:g} person/m² is assumed. "
+            "Set it with --people or --density."
         )
+        self.notices = (*plan.notices, *[assumed] * self.has_default_size, *self._inflow_notices())
 
     @property
     def parties(self) -> tuple[Source, ...]:
@@ -254,6 +258,23 @@ class Scenario:
                 f"and the limit is {max_density:g}. Use at most "
                 f"{int(people * max_density / density + 1e-6)} people, or a larger start area."
             )
+
+    def _inflow_notices(self) -> Iterator[str]:
+        for inflow, source in zip(self.inflows, self.sources[len(self.groups) :], strict=True):
+            width = line_on(self.plan, inflow.entrance).length
+            if inflow.rate > (
+                most := CapacityParameters(exit_law="capacity", free_speed=1).capacity(width)
+            ):
+                yield (
+                    f'"{source.name}" arrives at {inflow.rate:g} persons/s, as given, although the '
+                    f"hand rule allows its entrance of {width:.2f} m only {most:.2f}."
+                )
+            for name, line in self.lines.items():
+                if line.intersects(source.area.buffer(-0.01)):
+                    yield (
+                        f'The line "{name}" misses some of "{source.name}", who appear up to '
+                        f"{ENTRANCE_DEPTH:g} m inside their entrance. Move it further in."
+                    )
 
     def _placed(self, is_plain: bool) -> tuple[Source, ...]:
         sources = []

@@ -11,7 +11,7 @@ from geometry.support.wording import place, quoted
 def describe_plan(plan: FloorPlan, mesh: FloorMesh, routes: Routes) -> str:
     """A table of everything that a run would take from the plan."""
     obstacles = sum(len(part.interiors) for part in polygons(plan.floor))
-    doors = listed_doors(plan.doors, plan.named_doors, plan.walkable)
+    doors = listed_doors(plan)
     rows = [
         ("Plan", plan.name),
         ("Floor", f"{plan.area:.1f} m², from {extent(plan.floor)}"),

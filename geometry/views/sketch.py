@@ -59,7 +59,7 @@ def draw_plan(plan: FloorPlan, mesh: FloorMesh, routes: Routes) -> Figure:
                 axes.add_patch(patch_from_polygon(part, **style))
             legend.append(Patch(label=label, **style))
     axes.add_patch(patch_from_polygon(plan.floor, fill=False, color=WALL_COLOUR, linewidth=1.5))
-    doors = listed_doors(plan.doors, plan.named_doors, plan.walkable)
+    doors = listed_doors(plan)
     for door in doors:
         axes.plot(*door.line.xy, color=_DOOR_COLOUR, linewidth=2)
         if len(doors) <= _MOST_DOORS_NAMED:

@@ -230,9 +230,13 @@ def _walks(
             ]
             exits = crowd.exits.difference(*(line.exits for line in barred))
             distances[key] = walks.distances(sorted(exits), [x for x in barred if not x.exits])
-        slowest, fastest = crowd.source.speed.bounds if crowd.source.speed else crowd.speeds[[0, 0]]
-        metres = walks.within(place, distances[key]).max(initial=0)
-        last.append(crowd.start_times[1] + metres / slowest)
+        # Of n people, the most extreme is expected 1/(n + 1) from the end of their spread.
+        source, share = crowd.source, 1 / (crowd.source.people + 1)
+        slowest, fastest = (
+            source.speed.quantile([share, 1]) if source.speed else crowd.speeds[[0, 0]]
+        )
+        latest = source.start.quantile(1 if source.is_inflow else 1 - share) if source.start else 0
+        last.append(latest + walks.within(place, distances[key]).max(initial=0) / slowest)
         if crowd.source in queueing:
             first += (walks.within(place & behind, distances[key]) / fastest).tolist()
     return min(first, default=0.0), float(max(last))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy.sparse.csgraph import dijkstra
 
 from geometry.scenario import Scenario
 from geometry.shapes.operations import segments
@@ -45,7 +46,9 @@ def lines_of(scenario: Scenario) -> list[Line]:
     floor, rates = scenario.plan.walkable, scenario.flow_rates_by_index
     is_shut, count = scenario.timetable.is_shut_for_good(0.0), len(scenario.plan.exits)
     lines = [
-        Line(shape, flow_through(shape.length), rates.get(exits[0], math.inf), exits)
+        Line(
+            shape, flow_through(_between_posts(shape, floor)), rates.get(exits[0], math.inf), exits
+        )
         for exits, shape in scenario.outlets
         if not is_shut[exits[0]]
     ]
@@ -70,6 +73,18 @@ def lines_of(scenario: Scenario) -> list[Line]:
         for row in np.flatnonzero(is_within):
             lines[row] = lines[row]._replace(flow=max(lines[row].flow, rate))
     return lines
+
+
+def _between_posts(exit: shapely.LineString, floor: shapely.Geometry) -> float:
+    """The shortest way over the floor by an exit's own corners. A straight one is a gap anyway."""
+    corners = shapely.get_coordinates(exit.simplify(0.005))
+    if len(corners) < 4 or exit.is_closed:
+        return float(exit.length)
+    steps = shapely.linestrings(np.stack(np.broadcast_arrays(corners[:, None], corners), axis=2))
+    is_clear = shapely.covers(_prepared(floor.buffer(0.006)), steps)
+    return float(
+        exit.length if is_clear[0, -1] else dijkstra(shapely.length(steps) * is_clear)[0, -1]
+    )
 
 
 def _gaps(floor: shapely.Geometry, walls: shapely.Geometry, widest: float) -> np.ndarray:

@@ -6,7 +6,7 @@ import shapely
 from analysis.results.folder import Outcome
 from analysis.results.result import CutPiece, EvacuationResult, HandCalculation
 from geometry.scenario import Scenario
-from geometry.shapes.operations import whereabouts
+from geometry.shapes.operations import polygons, whereabouts
 from solvers.hand_calculation.lines import Line, flow_through
 
 _TOO_FAST = 0.98
@@ -24,6 +24,12 @@ def named_cut(gaps: list[Line], scenario: Scenario) -> tuple[list[CutPiece], str
         near = np.sort(tree.query(line.centroid, "dwithin", distance=2.0)) + len(plan.exits)
         # A door in a thick wall may be found on one face, and the cut on the other.
         alike = exits or [n for n in near if scenario.passage_of(n).covers(line)][:1]
+        spanned = (
+            out.exits
+            for out in scenario.outlets
+            if out.line.boundary.buffer(0.01).covers(line.boundary)
+        )
+        alike = alike or next(spanned, ())  # the chord of an exit that bends
         name = " and ".join(scenario.openings[n].name for n in alike)
         name = name or f"the {'gap' if is_gap else 'cross-section'} at {whereabouts(line)}"
         pieces.append(CutPiece(name=name, width=line.length, line=list(line.coords)))
@@ -42,7 +48,7 @@ def judge(
     time = result.evacuation_time
     # A continuum is out with half a person left, and a lone first person need not queue.
     if time is not None and time < _TOO_FAST * hand.least - 1 / hand.capacity:
-        why = "Check any changed parameter, and use"
+        why = "If you changed a parameter, check it, and use"
         if not is_capped:
             why = "This run has no cap on flow. For a safe answer, use the design preset or"
         return [
@@ -52,14 +58,14 @@ def judge(
     notes, lasted = _overloaded_exit(result, hand, scenario), time or result.simulated_time
     if lasted < _FAR_SLOWER * hand.time + _SLACK:
         return [], notes
-    advice = "Watch the playback to see why."
-    if scenario.route_choice == "nearest":
-        advice = (
-            "People may queue for the nearest exit or gap while another is free: watch the "
-            "playback, and try --route-choice quickest."
-        )
-    if scenario.timetable.last_change > 0:
-        advice += " The hand calculation heeds only closures that last throughout."
+    causes = ["closures that begin or end during the run"] * (scenario.timetable.last_change > 0)
+    has_choice = any(len(source.exits) > 1 for source in scenario.sources)
+    has_choice |= any(part.interiors for part in polygons(scenario.plan.walkable))
+    is_nearest = has_choice and scenario.route_choice == "nearest"
+    causes += ["queues for the nearest exit or gap while another is free"] * is_nearest
+    causes.append("crowds that are dense or meet head-on")
+    advice = f"That leaves out {', and '.join(causes)}. Watch the playback to see which it is."
+    advice += " Try --route-choice quickest." * is_nearest
     return [
         f"This run is far slower than the hand calculation: {'over ' * (not time)}{lasted:.0f} s "
         f"against {hand.time:.0f} s. {advice}"

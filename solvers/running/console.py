@@ -27,7 +27,7 @@ def announce(problem: Problem, model: str, job: Job, mpi_ranks: MpiRanks) -> Non
     """Say what is about to run."""
     plan = problem.plan
     exits = f"{len(plan.exits)} exit" + "s" * (len(plan.exits) > 1)
-    count = len(listed_doors(plan.doors, plan.named_doors, plan.walkable))
+    count = len(listed_doors(plan))
     doors = f", {count} inner door" + "s" * (count > 1) if count else ""
     print(f"{plan.name}: {plan.area:.1f} m², {exits}{doors}, {findings.head_count(problem.people)}")
     print(f"{model}, {job.description}")

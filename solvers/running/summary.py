@@ -74,12 +74,13 @@ def _doors_to_list(
     plan, queues = scenario.plan, {name: x.longest_queue for name, x in result.doors.items()}
     used = [*scenario.flow_rates_by_index, *(span[0] for span in scenario.timetable.spans)]
     names = {scenario.openings[index].name for index in used}
-    names |= {door.name for door in listed_doors(plan.doors, plan.named_doors, plan.walkable)}
+    names |= {door.name for door in listed_doors(plan)}
     long_queue = max(_LONG_QUEUE, _LONG_QUEUE_SHARE * scenario.people)
+    cut = [piece.name for piece in hand.cut] * (len(hand.cut) <= _MOST_GAPS)
     governing = [
         name
         for name in sorted(queues.keys() - names, key=lambda name: (-queues[name], name))
-        if queues[name] > long_queue or any(piece.name == name for piece in hand.cut)
+        if queues[name] > long_queue or name in cut
     ]
     return [name for name in queues if name in names or name in governing[:_MOST_GAPS]]
 

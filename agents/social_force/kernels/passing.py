@@ -13,7 +13,7 @@ from agents.social_force.kernels.barriers import (
     segment_at,
     solids,
 )
-from agents.social_force.kernels.walls import stride
+from agents.social_force.kernels.walls import MARGIN, stride
 from agents.social_force.physics.records import PASSES, Person
 from geometry.jit.compiled import helper, inlined
 from geometry.jit.fast_math import cross, dot, scaled
@@ -106,7 +106,9 @@ def _nearest_on_exit(solid: Indexed, exit: int, point: complex) -> complex:
     nearest = complex(1e300, 0.0)
     for entry in near(solid, point):
         piece = segment_at(solid, entry)
-        along = min(max(dot(point - piece.start, piece.along), 0.0), piece.length)
+        # Not the post itself, at which a gate may end.
+        inset = min(MARGIN, piece.length / 2)
+        along = min(max(dot(point - piece.start, piece.along), inset), piece.length - inset)
         foot = piece.start + scaled(along, piece.along)
         if piece.opening == exit and abs(foot - point) < abs(nearest - point):
             nearest = foot

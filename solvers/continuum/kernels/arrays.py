@@ -85,13 +85,14 @@ class CutEdges(NamedTuple):
     """The first edge of each owned node, and then their number."""
     start: Indices
     cut: Indices
-    """The cuts that each edge crosses, as compressed rows. Their numbers follow the exits'."""
+    """The cuts that each edge crosses, and then each face of the `Boundary`, as compressed rows.
+
+    An exit's face crosses that exit and its gate. On a post, it can lie beyond other cuts too.
+    """
     weight: Floats
     """The face's length, signed by its direction, and halved if another rank holds it too."""
     is_shared: np.ndarray
     """Whether each edge crosses more than one gate."""
-    exit_gates: Indices
-    """The cut that is each exit's gate."""
 
 
 class Boundary(NamedTuple):

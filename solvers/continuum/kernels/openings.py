@@ -45,18 +45,15 @@ def measure_demand(
     """
     demand[:] = 0.0
     for face, exit in enumerate(boundary.opening):
-        if exit != WALL and capacity[exit] > 0:
+        row = _row_of(cuts, face)
+        if exit != WALL and _least(capacity, cuts, row) > 0:
             node = boundary.node[face]
             speed = _exit_speed(node, boundary.normal[face], work, mixture, model)
-            demand[cuts.exit_gates[exit], 0] += boundary.length[face] * work.crowd[node, 0] * speed
+            _ask(cuts, row, work.crowd[node, 0] * speed, demand)
     for run in range(len(runs)):
         for edge in _edges_of(cuts, runs, run):
             if is_live(cuts.edges, edge, work) and _least(capacity, cuts, edge) > 0:
-                for entry in _entries_of(cuts, edge):
-                    flow = cuts.weight[entry] * work.unhindered[edge, 0]
-                    is_shared = cuts.is_shared[edge]
-                    demand[cuts.cut[entry], 0] += max(flow, 0.0) if is_shared else flow
-                    demand[cuts.cut[entry], 1] -= min(flow, 0.0) if is_shared else flow
+                _ask(cuts, edge, work.unhindered[edge, 0], demand)
 
 
 @helper
@@ -76,7 +73,7 @@ def open_shares(demand: Floats, capacity: Floats, shares: Floats) -> None:
 @helper
 def pass_boundary(
     boundary: Boundary,
-    exit_gates: Indices,
+    cuts: CutEdges,
     work: Work,
     mixture: Mixture,
     model: Coefficients,
@@ -95,9 +92,9 @@ def pass_boundary(
             bend = vector_at(work.laplacian, 0, node)
             set_vector(work.laplacian, 0, node, bend - scaled(dot(bend, normal), normal))
         else:
-            share = min(shares[exit], shares[exit_gates[exit]])
-            speed = share * _exit_speed(node, normal, work, mixture, model)
-            flow[exit] += lengths[face] * work.crowd[node, 0] * speed
+            row = _row_of(cuts, face)
+            speed = _least(shares, cuts, row) * _exit_speed(node, normal, work, mixture, model)
+            _count(cuts, row, work.crowd[node, 0] * speed, flow)
         flux = _piston(node, normal, speed, work, mixture, model)
         deposit(work.inflow, node, flux, -lengths[face])
 
@@ -128,9 +125,27 @@ def pass_cuts(
                 shut = -(1 - share) * length
                 deposit(work.inflow, i, _piston(i, normal, 0.0, work, mixture, model), shut)
                 deposit(work.inflow, j, _piston(j, -normal, 0.0, work, mixture, model), shut)
-            for entry in _entries_of(cuts, edge):
-                if cuts.cut[entry] < len(flow):
-                    flow[cuts.cut[entry]] += cuts.weight[entry] * share * flux.mass
+            _count(cuts, edge, share * flux.mass, flow)
+
+
+@inlined
+def _ask(cuts: CutEdges, row: int, flux: float, demand: Floats) -> None:
+    for entry in _entries_of(cuts, row):
+        flow, is_shared = cuts.weight[entry] * flux, cuts.is_shared[row]
+        demand[cuts.cut[entry], 0] += max(flow, 0.0) if is_shared else flow
+        demand[cuts.cut[entry], 1] -= min(flow, 0.0) if is_shared else flow
+
+
+@inlined
+def _count(cuts: CutEdges, row: int, flux: float, flow: Floats) -> None:
+    for entry in _entries_of(cuts, row):
+        if cuts.cut[entry] < len(flow):
+            flow[cuts.cut[entry]] += cuts.weight[entry] * flux
+
+
+@inlined
+def _row_of(cuts: CutEdges, face: int) -> int:
+    return unsigned(len(cuts.edges.length) + face)
 
 
 @inlined

@@ -98,7 +98,7 @@ def step(box: Box[ClassArrays], state: Floats, dt: float, result: Floats, flow: 
     if number == 0:
         openings.open_shares(floor.demand, floor.capacity, floor.shares)
     shares, counts = floor.shares[number], flow[number]
-    openings.pass_boundary(floor.boundary, cuts.exit_gates, work, mixture, model, shares, counts)
+    openings.pass_boundary(floor.boundary, cuts, work, mixture, model, shares, counts)
     openings.pass_cuts(cuts, work, mixture, model, runs, shares, counts)
     own, after = state[_rows(number)], result[_rows(number)]
     update.euler_step(own, nodes, work, mixture, model, dt, after, runs)

@@ -26,10 +26,12 @@ class Rig:
     ):
         self.domain = distribute(MPI.COMM_SELF, mesh)
         self.x, self.y = mesh.points[self.domain.original].T
-        exits = len(mesh.exit_edges)  # each is its own gate, and there is no other
-        cuts = Cuts(exits, exits, np.arange(exits), np.empty((0, 2, 2)), np.empty(0, int))
+        exits = len(mesh.exit_edges)
+        cuts = Cuts(
+            exits, 2 * exits, exits + np.arange(exits), np.empty((0, 2, 2)), np.empty(0, int)
+        )
         self.scheme = scheme_type(self.domain, parameters, cuts, **options)
-        self.scheme.capacity[:] = capacity
+        self.scheme.capacity[:, exits:] = capacity
         for pedestrians in self.scheme.classes:
             pedestrians.nodes.heading[:] = self.nodal(heading(self.x, self.y))
         self.area = self.scheme.nodes.area

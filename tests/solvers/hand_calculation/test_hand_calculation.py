@@ -4,7 +4,7 @@ import pytest
 from shapely import box
 
 from analysis.reporting.page import report_page
-from geometry import Closure, Group, Inflow, Room, Scenario
+from geometry import Closure, Distribution, Group, Inflow, Room, Scenario
 from solvers import compare_layouts, find_capacity, find_exit_widths, run_evacuation
 from solvers.design.wording import capacity_text, comparison_text
 from solvers.hand_calculation.calculation import calculate_by_hand
@@ -98,3 +98,22 @@ def test_one_named_exit_can_be_sized(tmp_path):
     assert found.summary["widths_m"] == pytest.approx(
         {"exit west": 1.3, "exit east": 2.8}, abs=0.03
     )
+
+
+def test_the_last_walk_is_that_of_the_latest_of_so_many_people():
+    group = Group(area=(0, 0, 1, 3), people=9, delay=Distribution(kind="uniform", low=0, high=100))
+    assert by_hand(corridor(13.4, 3), groups=[group])["last_walk_s"] == pytest.approx(100, abs=0.2)
+
+
+def test_a_slow_run_gets_only_advice_that_can_help(tmp_path):
+    closures = [Closure(opening="exit east", opens_at=60)]
+    scenario = Scenario(corridor(6, 2), people=12, closures=closures)
+    (warning,) = run_evacuation(scenario, model="grid", out=tmp_path).result.warnings
+    assert "closures" in warning and "quickest" not in warning
+
+
+def test_an_entrance_that_beats_the_rule_or_holds_a_line_gets_a_note():
+    inflow = Inflow(entrance=(0, 1, 0, 1.8), rate=3, people=9)
+    lines = {"near": (0.3, 0, 0.3, 3), "far": (2, 0, 2, 3)}
+    too_fast, missed = Scenario(corridor(6, 3), inflows=[inflow], lines=lines).notices
+    assert "0.80 m only 0.65" in too_fast and 'line "near" misses' in missed

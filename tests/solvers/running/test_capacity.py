@@ -25,6 +25,7 @@ from solvers.validation import halls
 from tests.support import corridor, plan_of, two_rooms
 
 HALL = box(0, 0, 10, 6)
+RECESS = box(10, 2.4, 10.3, 3.6)
 WIDE_EXIT = (10, 1.8, 10, 4.2)
 
 
@@ -63,6 +64,23 @@ SHAPES = {
         FloorPlan(floor=HALL, exits=(Exit("bent", LineString([(9, 0), (10, 0), (10, 1)])),)),
         rule(2**0.5),
     ),
+    "exit round a recess": (
+        FloorPlan(
+            floor=HALL | RECESS, exits=(Exit("bay", shapely.line_merge(RECESS.boundary - HALL)),)
+        ),
+        rule(1.2),
+    ),
+    "exits in the sides of a recess": (
+        plan_of(HALL | box(10, 2.4, 11.2, 3.6), (10, 2.4, 11.2, 2.4), (10, 3.6, 11.2, 3.6)),
+        rule(1.2),
+    ),
+    "exit that zigzags": (
+        FloorPlan(
+            floor=HALL | box(10, 3, 10.5, 6),
+            exits=(Exit("z", LineString([(10, 2.5), (10, 3), (10.5, 3), (10.5, 3.5)])),),
+        ),
+        rule(0.5 + 0.5**0.5),
+    ),
 }
 
 
@@ -73,6 +91,7 @@ def test_what_is_no_door_limits_the_flow_too(evacuate, shape):
     assert 70 / capacity <= run.evacuation_time < 70 / capacity + 16
     assert run.summary["hand_calculation"]["capacity_per_s"] == pytest.approx(capacity, rel=0.005)
     assert run.summary["warnings"] == []
+    assert all(door.people >= run.result.evacuated - 0.01 for door in run.result.doors.values())
 
 
 def test_a_corridor_passes_no_more_than_its_width_allows_anywhere(evacuate):

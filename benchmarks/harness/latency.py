@@ -6,7 +6,7 @@ from mpi4py import MPI
 
 import numpy as np
 
-from benchmarks.timing import medians, timed
+from benchmarks.harness.timing import medians, timed
 
 
 def _exchange(sent: np.ndarray, received: np.ndarray) -> None:
