@@ -1,6 +1,6 @@
 """The folder of a command that is no single evacuation: a summary, tables and figures."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -44,6 +44,10 @@ class Results:
         from analysis.results.tables import write_table
 
         write_table(self.folder / f"{name}.csv", columns)
+
+    def add_rows(self, name: str, rows: Sequence[Mapping[str, Any]]) -> None:
+        """The same from rows, which all have the same keys."""
+        self.add_table(name, {key: [row[key] for row in rows] for key in rows[0]})
 
     def add_figure(self, name: str, figure: "Figure") -> None:
         """Write `name`.png."""

@@ -24,6 +24,7 @@ class Problem:
 
     Attributes:
         sources: the groups, and then the inflows.
+        last_event: the time after which nobody starts or arrives, and no opening changes.
         start_density: the highest, in persons/m², at which groups are spread.
         speed_factor: of the floor, at points with shape (n, 2).
         narrow_gaps: those that are too narrow for some source.
@@ -35,6 +36,8 @@ class Problem:
     plan: FloorPlan
     mesh: FloorMesh
     sources: tuple[Source, ...]
+    people: float
+    last_event: float
     start_density: float
     speed_factor: Callable[[Floats], Floats]
     gates: Gates
@@ -48,20 +51,9 @@ class Problem:
     is_of_first_release: bool
 
     @property
-    def people(self) -> float:
-        """Everyone, those who arrive later included."""
-        return sum(source.people for source in self.sources)
-
-    @property
     def slowest_speed(self) -> float:
         """Of anyone, on open floor."""
         return min(s.speed.bounds[0] if s.speed else self.rules.speed for s in self.sources)
-
-    @property
-    def last_event(self) -> float:
-        """The time after which nobody starts or arrives, and no opening changes."""
-        starts = [source.start.bounds[1] for source in self.sources if source.start]
-        return max([self.rules.timetable.last_change, *starts])
 
     @property
     def expected_time(self) -> float:
@@ -84,6 +76,8 @@ def pose_problem(
         plan=scenario.plan,
         mesh=mesh,
         sources=scenario.sources,
+        people=scenario.people,
+        last_event=scenario.last_event,
         start_density=scenario.densest[0],
         speed_factor=scenario.speed_factor,
         gates=find_gates(scenario, parameters),

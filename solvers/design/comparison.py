@@ -49,7 +49,7 @@ def compare_layouts(
         rows = [verdict.row() | _against(verdict, ranked[0]) for verdict in verdicts]
         table = [label["values"] | row for label, row in zip(labels, rows, strict=True)]
         table = [table[verdicts.index(verdict)] for verdict in ranked]
-        book.results.add_table("ranking", {key: [row[key] for row in table] for key in table[0]})
+        book.results.add_rows("ranking", table)
         done = [verdict for verdict in ranked if not verdict.error]
         summary: dict[str, Any] = {
             "ranking": [verdict.name for verdict in done],

@@ -114,7 +114,7 @@ def optimize_exits(
         script = plan_script(best.plan, start_area=best.start_area)
         (book.results.folder / "best.geo").write_text(script, encoding="utf-8")
         rows = [verdict.row() | {"name": _describe(each)} for verdict, each in tried]
-        book.results.add_table("search", {key: [row[key] for row in rows] for key in rows[0]})
+        book.results.add_rows("search", rows)
         doubts = _doubts(winner, checks[index], checks, objective)
         findings = book.conclude(
             winner.row()

@@ -72,9 +72,7 @@ class Search:
             | {k: v for k, v in self._verdicts[n].row().items() if k not in ("name", key)}
             for n in sorted(self.times)
         ]
-        self._book.results.add_table(
-            "trials", {name: [row[name] for row in rows] for name in rows[0]}
-        )
+        self._book.results.add_rows("trials", rows)
         ran = [n for n in sorted(self.times) if self._verdicts[n].runs]
         verdict = self._verdicts[ran[0] if found is None else found]
         summary = verdict.runs[0].summary

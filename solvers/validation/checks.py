@@ -37,7 +37,7 @@ def check_guidelines(results: Results, *, runs: int, quick: bool) -> list[dict[s
         values = np.array([[next(found) for _ in own] for _ in tests[index].variants])
         text, passes = tests[index].judge(values)
         rows[index] |= {model: text, f"{model} passes": bool(passes)}
-    results.add_table("guidelines", {key: [row[key] for row in rows] for key in rows[0]})
+    results.add_rows("guidelines", rows)
     return rows
 
 
@@ -65,7 +65,7 @@ def check_agreement(results: Results, *, runs: int, quick: bool) -> list[dict[st
                 "farthest from hand": max(quickest / hand["time_s"] - 1, key=abs),
             }
         )
-    results.add_table("agreement", {key: [row[key] for row in rows] for key in rows[0]})
+    results.add_rows("agreement", rows)
     return rows
 
 

@@ -261,7 +261,7 @@ def _within(
 
 
 def _falling(found: Floats) -> tuple[str, bool]:
-    speeds = found[:, :, 0].mean(axis=1)
+    speeds = found[:, :, 0].mean(axis=1).round(9)  # or rounding would settle a tie
     return ", ".join(f"{s:.2f}" for s in speeds) + " m/s", bool((np.diff(speeds) < 0).all())
 
 

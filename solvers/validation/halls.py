@@ -101,7 +101,7 @@ def measure(case: tuple[int, str]) -> dict[str, Any]:
 def halls(results: Results, *, full: bool, runs: int) -> list[Claim]:
     """Hold the three models and the hand check against the narrowest cuts of random halls."""
     rows = run_cases(measure, product(range(runs), MODELS))
-    results.add_table("halls", {key: [row[key] for row in rows] for key in rows[0]})
+    results.add_rows("halls", rows)
     claims = []
     for model in MODELS:
         ratios = np.array([row["ratio"] for row in rows if row["model"] == model])
