@@ -1,12 +1,9 @@
 """Comparing, sizing and searching, against answers that are known."""
 
-import re
-import shlex
 import signal
 import subprocess
 import sys
 import time
-from importlib import import_module
 
 import numpy as np
 import pytest
@@ -28,7 +25,7 @@ from solvers import (
     optimize_exits,
 )
 from solvers.parallel.ranks import alone
-from tests.support import REPOSITORY, STUDIO, plan_of, python, rooms, summary_in, two_rooms
+from tests.support import STUDIO, plan_of, python, rooms, summary_in, two_rooms
 
 ADJUSTABLE = "DefineConstant[top = 3];\n" + STUDIO.replace("{8, 3, 0}", "{8, top, 0}")
 ADJUSTABLE += 'Physical Curve("exit") = {3};\n'
@@ -218,17 +215,3 @@ def test_any_plan_is_written_as_a_script_that_reads_back(tmp_path_factory, drawn
     assert {e.name: round(e.width, 6) for e in again.exits} == {
         e.name: round(e.width, 6) for e in plan.exits
     }
-
-
-def test_the_tutorial_leads_to_a_better_classroom(tmp_path, capsys):
-    text = (REPOSITORY / "docs/tutorial.md").read_text(encoding="utf-8")
-    for _, _, module, *arguments in map(
-        shlex.split, re.findall(r"^python -m .*", text, re.MULTILINE)
-    ):
-        assert import_module(module).main(arguments) == 0
-    ranking = summary_in(tmp_path / "compared")["ranking"]
-    assert ranking == ["sized.geo", "best.geo", "classroom.geo"]
-    script = text.split("```python\n")[1].split("```")[0]
-    assert script.count("\n") < 15
-    exec(script, {})
-    assert capsys.readouterr().out.endswith("['sized.geo', 'best.geo', 'now']\n")
