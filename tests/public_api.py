@@ -33,6 +33,8 @@ def parameters(function):
 
 
 def members(name, kind):
+    if issubclass(kind, pydantic.BaseModel):
+        kind.model_rebuild()  # its signature is made at the first use
     found = {name: parameters(kind)} if not issubclass(kind, Exception) else {name: []}
     fields = (
         [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []

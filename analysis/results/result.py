@@ -176,7 +176,8 @@ class EvacuationResult(_Stored):
     def stored(self) -> dict[str, Any]:
         """Its entries in `summary.json`."""
         runs = {"runs": [run.stored() for run in self.runs]} if self.runs else {}
-        return super().stored() | dict(zip(_PEAK_KEYS, self.peak_density, strict=True)) | runs
+        stored = super().stored()
+        return stored | dict(zip(_PEAK_KEYS, stored.get("peak_density", ()), strict=False)) | runs
 
     def changed(self, **changes: Any) -> Self:
         """A copy with other values for some attributes."""

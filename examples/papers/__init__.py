@@ -1,1 +1,1 @@
-"""The studies of four papers, each rerun by one script. See docs/papers.md."""
+"""The studies of four papers, each rerun by one script. See docs/how-it-works/papers.md."""

@@ -19,6 +19,7 @@ _NODE = np.dtype(
         ("point", complex),
         ("heading", complex),
         ("tilt", np.complex64),  # away from a corner
+        ("sill", np.complex64),  # along the exit, at a post on a projecting corner
         ("way", float),
         ("speed_factor", np.float32),
         ("exit", np.int32),
@@ -50,6 +51,7 @@ def build_route_table(problem: Problem, parameters: SocialForceParameters) -> Ro
     nodes["point"] = mesh.points @ [1, 1j]
     nodes["speed_factor"] = problem.speed_factor(mesh.points)
     nodes["tilt"] = _TILT * _away_from_corners(mesh)
+    nodes["sill"] = _along_hidden_exits(mesh)
     axes = np.zeros(len(plan.exits + plan.doors), _AXIS)
     outline = shapely.get_coordinates(plan.walkable) @ [1, 1j]
     for index, exit in enumerate(plan.exits):
@@ -64,7 +66,9 @@ def build_route_table(problem: Problem, parameters: SocialForceParameters) -> Ro
 
 def lay_routes(nodes: np.ndarray, routes: Routes, plan: FloorPlan, *, aim: str) -> None:
     """Write one destination's routes into its nodes."""
-    heading = routes.heading @ [1, 1j] + nodes["tilt"]
+    # From such a post, straight out would lead along the wall, and away from the exit.
+    is_at_post = (nodes["sill"] != 0) & (routes.distance == 0)
+    heading = np.where(is_at_post, nodes["sill"], routes.heading @ [1, 1j]) + nodes["tilt"]
     nodes["heading"], nodes["way"] = heading / np.abs(heading), routes.distance
     nodes["exit"], nodes["opening"] = routes.exit, routes.opening
     if aim == "exit-centre":
@@ -73,6 +77,22 @@ def lay_routes(nodes: np.ndarray, routes: Routes, plan: FloorPlan, *, aim: str) 
         nodes["sees_exit"] = (routes.opening == routes.exit) & in_sight(
             plan.walkable, points, centres
         )
+
+
+def _along_hidden_exits(mesh: FloorMesh) -> np.ndarray:
+    """A unit vector along each exit that turns away from the floor at a post, or else zero."""
+    points, result = mesh.points @ [1, 1j], np.zeros(len(mesh.points), complex)
+    exits, walls = np.concatenate(mesh.exit_edges), mesh.wall_edges
+    for (post, inner), (outer, end), side in (
+        (exits.T, walls.T, 1),
+        (exits.T[::-1], walls.T[::-1], -1),
+    ):
+        arriving = np.zeros(len(points), complex)
+        arriving[end] = points[end] - points[outer]
+        along = np.exp(1j * np.angle(points[inner] - points[post]))
+        is_hidden = side * (along * arriving[post].conj()).imag < -0.5 * np.abs(arriving[post])
+        result[post[is_hidden]] = along[is_hidden]
+    return result
 
 
 def _away_from_corners(mesh: FloorMesh) -> np.ndarray:

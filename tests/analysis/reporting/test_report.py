@@ -245,10 +245,10 @@ def test_a_spot_is_not_named_by_an_exit_behind_a_wall():
 def test_a_client_sees_no_flag_and_finds_every_listed_door_on_the_plan(tmp_path):
     room = Room(60, 6).with_exit("east", at=3, width=0.7).with_exit("north", at=55, width=4)
     for y in range(6):
-        room = room.with_block(50, y + 0.7, 50.2, y + 1)
+        room = room.with_block(50, y + 0.7, 50.1, y + 1)
     plan = replace(
         room.plan(),
-        named_doors=(Door("the long name", shapely.LineString([(50.1, 2), (50.1, 2.7)])),),
+        named_doors=(Door("the long name", shapely.LineString([(50.05, 2), (50.05, 2.7)])),),
     )
     run = run_evacuation(
         Scenario(plan, start=(44, 0, 50, 6)), model="grid", max_time=8, out=tmp_path

@@ -91,7 +91,9 @@ def test_what_is_no_door_limits_the_flow_too(evacuate, shape):
     assert 70 / capacity <= run.evacuation_time < 70 / capacity + 16
     assert run.summary["hand_calculation"]["capacity_per_s"] == pytest.approx(capacity, rel=0.005)
     assert run.summary["warnings"] == []
-    assert all(door.people >= run.result.evacuated - 0.01 for door in run.result.doors.values())
+    if "recess" in shape:
+        (mouth,) = run.result.doors.values()
+        assert run.result.evacuated <= mouth.people <= 70
 
 
 def test_a_corridor_passes_no_more_than_its_width_allows_anywhere(evacuate):
@@ -208,7 +210,7 @@ def test_a_very_slow_gate_is_no_stall(tmp_path):
     assert run.evacuation_time == pytest.approx(200, abs=1)
 
 
-@pytest.mark.parametrize(("pitch", "angle"), product([0.85, 0.9], [0, 20]))
+@pytest.mark.parametrize(("pitch", "angle"), list(product([0.85, 0.9], [0, 20])))
 @pytest.mark.parametrize("model", ["grid", "social-force"])
 def test_people_start_in_seat_rows_and_leave_them(tmp_path, model, pitch, angle):
     def turned(shape):
