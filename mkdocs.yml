@@ -33,7 +33,11 @@ plugins:
               warn_missing_types: false
               warn_unknown_params: false
             docstring_section_style: list
-            filters: ["!^_", "!^model_config$"]
+            filters:
+              - "!^_"
+              # These serve the packages themselves, and may change.
+              - "!^(model_config|stored|wall_edges|sources|with_sources|outlets)$"
+              - "!^(passage_of|narrow_gaps|flow_rates_by_index|.*_first_release)$"
             members_order: source
             merge_init_into_class: true
             separate_signature: true

@@ -64,7 +64,7 @@ def judge(
     is_nearest = has_choice and scenario.route_choice == "nearest"
     causes += ["queues for the nearest exit or gap while another is free"] * is_nearest
     causes.append("crowds that are dense or meet head-on")
-    advice = f"That leaves out {', and '.join(causes)}. Watch the playback to see which it is."
+    advice = f"The hand calculation leaves out {', and '.join(causes)}. See the playback."
     advice += " Try --route-choice quickest." * is_nearest
     return [
         f"This run is far slower than the hand calculation: {'over ' * (not time)}{lasted:.0f} s "
@@ -87,6 +87,6 @@ def _overloaded_exit(
     is_overloaded = seconds > _OVERLOADED * hand.time + _SLACK
     return [
         f'With the route choice "nearest", {people:.0f} people queue for "{name}" ({width:.2f} m), '
-        f"which needs {seconds:.0f} s for them, while other exits have room. With --route-choice "
-        "quickest they spread over the exits."
+        f"which needs {seconds:.0f} s for them, while other exits have room. With the route "
+        'choice "quickest" they would spread over the exits. Try --route-choice quickest.'
     ] * is_overloaded
