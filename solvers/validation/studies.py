@@ -75,7 +75,7 @@ class Study:
         claims, folder = self._run(flags.full, flags.runs, flags.out, flags.overwrite)
         for claim, published, ours, holds in claims:
             print(f"{'holds' if holds else 'FAILS'}  {claim}")
-            print(f"       published: {published}\n       ours:      {ours}")
+            print(f"       expected: {published}\n       found:    {ours}")
         if not flags.full:
             print("\nThis was the quick size, whose verdicts can be wrong. Add --full.")
         print(f"\nResults: {folder}")
