@@ -9,7 +9,6 @@ import numpy as np
 import scipy
 import shapely
 
-from geometry.building.capacity import CapacityParameters
 from geometry.building.doors import Door
 from geometry.building.outlets import Outlet, join_exits
 from geometry.building.plan import Exit, FloorPlan
@@ -260,15 +259,7 @@ class Scenario:
             )
 
     def _inflow_notices(self) -> Iterator[str]:
-        for inflow, source in zip(self.inflows, self.sources[len(self.groups) :], strict=True):
-            width = line_on(self.plan, inflow.entrance).length
-            if inflow.rate > (
-                most := CapacityParameters(exit_law="capacity", free_speed=1).capacity(width)
-            ):
-                yield (
-                    f'"{source.name}" arrives at {inflow.rate:g} persons/s, as given, although the '
-                    f"hand rule allows its entrance of {width:.2f} m only {most:.2f}."
-                )
+        for source in self.sources[len(self.groups) :]:
             for name, line in self.lines.items():
                 if line.intersects(source.area.buffer(-0.01)):
                     yield (

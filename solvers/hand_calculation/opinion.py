@@ -6,6 +6,7 @@ import shapely
 from analysis.results.folder import Outcome
 from analysis.results.result import CutPiece, EvacuationResult, HandCalculation
 from geometry.scenario import Scenario
+from geometry.scenario.places import line_on
 from geometry.shapes.operations import polygons, whereabouts
 from solvers.hand_calculation.lines import Line, flow_through
 
@@ -70,6 +71,21 @@ def judge(
         f"This run is far slower than the hand calculation: {'over ' * (not time)}{lasted:.0f} s "
         f"against {hand.time:.0f} s. {advice}"
     ], notes
+
+
+def fast_inflows(scenario: Scenario) -> list[str]:
+    """A note for each inflow that arrives faster than the rule allows its entrance."""
+    notes = []
+    for inflow, source in zip(
+        scenario.inflows, scenario.sources[len(scenario.groups) :], strict=True
+    ):
+        width = line_on(scenario.plan, inflow.entrance).length
+        if inflow.rate > flow_through(width):
+            notes.append(
+                f'"{source.name}" arrives at {inflow.rate:g} persons/s, as given, although the '
+                f"hand rule allows its entrance of {width:.2f} m only {flow_through(width):.2f}."
+            )
+    return notes
 
 
 def _overloaded_exit(

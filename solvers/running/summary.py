@@ -15,7 +15,7 @@ from geometry.building.doors import listed_doors
 from geometry.problem.problem import Problem
 from geometry.scenario import Scenario
 from geometry.scenario.description import describe_scenario
-from solvers.hand_calculation.opinion import judge
+from solvers.hand_calculation.opinion import fast_inflows, judge
 
 _NOT_AVERAGED = ("outcome", "trouble_at", "peak_density_at", "peak_density_time_s", "seed")
 _LONG_QUEUE, _LONG_QUEUE_SHARE, _MOST_GAPS = 10, 0.1, 5
@@ -52,6 +52,7 @@ def conclude(
         x.changed(doors={name: x.doors[name] for name in listed}) for x in (result, *runs)
     )
     warnings, notes = judge(result, hand, scenario, is_capped=is_capped)
+    notes += fast_inflows(scenario)
     # Warnings are among the notices too, for programs that know only those.
     result = result.changed(warnings=warnings, notices=[*warnings, *notes, *notices])
     return result.changed(runs=runs) if len(runs) > 1 else result

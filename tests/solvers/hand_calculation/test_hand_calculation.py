@@ -112,8 +112,9 @@ def test_a_slow_run_gets_only_advice_that_can_help(tmp_path):
     assert "closures" in warning and "quickest" not in warning
 
 
-def test_an_entrance_that_beats_the_rule_or_holds_a_line_gets_a_note():
+def test_an_entrance_that_beats_the_rule_or_holds_a_line_gets_a_note(tmp_path):
     inflow = Inflow(entrance=(0, 1, 0, 1.8), rate=3, people=9)
     lines = {"near": (0.3, 0, 0.3, 3), "far": (2, 0, 2, 3)}
-    too_fast, missed = Scenario(corridor(6, 3), inflows=[inflow], lines=lines).notices
+    scenario = Scenario(corridor(6, 3), inflows=[inflow], lines=lines)
+    too_fast, missed = run_evacuation(scenario, model="grid", out=tmp_path).result.notices
     assert "0.80 m only 0.65" in too_fast and 'line "near" misses' in missed
