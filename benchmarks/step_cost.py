@@ -97,7 +97,7 @@ def _hughes2d(floor: FullFloor) -> Any:
     """Its cheapest model, with fixed directions like ours, on the same triangles."""
     import hughes2d
 
-    plan, ours = floor.problem.scenario.plan, floor.problem.mesh
+    plan, ours = floor.problem.plan, floor.problem.mesh
     domain = hughes2d.NonConvexDomain([list(xy) for xy in plan.floor.exterior.coords[:-1]])
     domain.add_exits([[list(exit.line.coords[end]) for end in (0, -1)] for exit in plan.exits])
     mesh = hughes2d.Mesh()
