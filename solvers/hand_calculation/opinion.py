@@ -22,7 +22,9 @@ def named_cut(gaps: list[Line], scenario: Scenario) -> tuple[list[CutPiece], str
     plan, pieces = scenario.plan, []
     tree = shapely.STRtree([door.line for door in plan.doors])
     for line, _, _, exits, is_gap in gaps:
-        near = np.sort(tree.query(line.centroid, "dwithin", distance=2.0)) + len(plan.exits)
+        near = np.sort(tree.query(line.centroid, "dwithin", distance=2.0))
+        distances = shapely.distance(tree.geometries[near], line.centroid)
+        near = near[np.argsort(distances, kind="stable")] + len(plan.exits)
         # A door in a thick wall may be found on one face, and the cut on the other.
         alike = exits or [n for n in near if scenario.passage_of(n).covers(line)][:1]
         spanned = (

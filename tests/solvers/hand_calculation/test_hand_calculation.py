@@ -1,10 +1,10 @@
 """The second opinion, against pencil and paper and against shortest paths between obstacles."""
 
 import pytest
-from shapely import box
+from shapely import LineString, box
 
 from analysis.reporting.page import report_page
-from geometry import Closure, Distribution, Group, Inflow, Room, Scenario
+from geometry import Closure, Distribution, FloorPlan, Group, Inflow, Room, Scenario
 from solvers import compare_layouts, find_capacity, find_exit_widths, run_evacuation
 from solvers.design.wording import capacity_text, comparison_text
 from solvers.hand_calculation.calculation import calculate_by_hand
@@ -118,3 +118,13 @@ def test_an_entrance_that_beats_the_rule_or_holds_a_line_gets_a_note(tmp_path):
     scenario = Scenario(corridor(6, 3), inflows=[inflow], lines=lines)
     too_fast, missed = run_evacuation(scenario, model="grid", out=tmp_path).result.notices
     assert "0.80 m only 0.65" in too_fast and 'line "near" misses' in missed
+
+
+def test_a_cut_is_named_after_the_doors_that_it_is_drawn_on():
+    room = Room(16, 6).with_exit("east", at=3, width=6).plan()
+    floor = room.floor - box(9, 0.9, 11, 2.55) - box(9, 3.45, 11, 5.1)
+    plan = FloorPlan(floor=floor, exits=room.exits)
+    hand = calculate_by_hand(Scenario(plan, people=150, start=(0, 0, 8, 6)), speed=1.34)
+    doors = {door.name: door.line for door in plan.doors}
+    assert len(hand.cut) == 3
+    assert all(doors[piece.name].distance(LineString(piece.line)) < 0.01 for piece in hand.cut)
