@@ -1,29 +1,21 @@
 ---
-# For macOS, ARM and clusters. Untested: see docs/install.md.
+# What scripts/setup takes from conda-forge. All else is in requirements.lock.
 name: crowdfem
 channels:
   - conda-forge
+  - nodefaults
 dependencies:
   - python=3.12
-  - fenics-dolfinx=0.11
-  - c-compiler
-  - cloudpickle>=3
-  - ezdxf>=1.3
-  - jinja2>=3.1
-  - lazy_loader>=0.4
-  - loky>=3.4
-  - matplotlib>=3.9
-  - meshio>=5.3.5
-  - mpi4py>=4
-  - mpich
-  - numba>=0.61
-  - numpy>=2
-  - petsc4py
-  - pillow>=10
+  - fenics-dolfinx=0.11.0
+  - petsc=3.25.*=real*
+  - petsc4py=3.25
+  - mpich=5.0
+  - mpi4py=4.1
+  - numpy=2.5
+  - h5py=*=mpi_mpich*  # for PedPy. A wheel's own HDF5 would clash with that of PETSc
+  - libblas=*=*openblas
+  - sqlite>=3.45  # with an older one, Python's own module for it fails to load
   - pip
-  - pydantic>=2.7
-  - python-gmsh>=4.13
-  - pyvista>=0.46
-  - scipy>=1.13
-  - setuptools>=70
-  - shapely>=2.1
+  - uv
+  - pip:
+      - -r requirements.lock

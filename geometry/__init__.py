@@ -6,4 +6,8 @@ The public names are listed in `__init__.pyi`. Each loads on first use, so that 
 
 import lazy_loader
 
+from geometry.support.cache import cache_folder as _cache_folder
+
+_cache_folder()  # before numba, DOLFINx and Matplotlib look for theirs
+
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -11,7 +11,7 @@ from analysis.results.study_folder import Results
 from geometry.support.command import Parser, add_out_flags, assignments
 from geometry.support.errors import InputError, require_positive
 from solvers.models.registry import MODELS
-from solvers.parallel.ranks import lead
+from solvers.parallel.ranks import lead_command
 
 __all__ = ["main"]
 
@@ -25,7 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     add("--rounds", type=int, default=4, metavar="N", help="(default: 4)")
     add("--runs", type=int, default=2, metavar="K", help="seeds for each agent trial (default: 2)")
     add_out_flags(parser)
-    return lead(lambda _: parser.run(_calibrate, arguments))
+    return lead_command(parser, _calibrate, arguments)
 
 
 def _calibrate(flags: argparse.Namespace) -> None:

@@ -13,7 +13,7 @@ import solvers
 from geometry.support.command import Parser, Status
 from solvers.cli.flags import add_limit_flags, read_job, say, study_options
 from solvers.design.wording import capacity_text
-from solvers.parallel.ranks import lead
+from solvers.parallel.ranks import lead_command
 
 __all__ = ["main"]
 
@@ -22,7 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command on every rank, and return its exit status."""
     parser = Parser("solvers.capacity", __doc__)
     add_limit_flags(parser)
-    return lead(lambda _: parser.run(_find, arguments))
+    return lead_command(parser, _find, arguments)
 
 
 def _find(flags: argparse.Namespace) -> Status:

@@ -17,7 +17,7 @@ from geometry.support.command import Parser, Status, add_plan_flags, assignments
 from geometry.support.errors import InputError
 from solvers.cli.flags import add_run_flags, add_study_flags, read_job, say, study_options
 from solvers.design.wording import comparison_text
-from solvers.parallel.ranks import lead
+from solvers.parallel.ranks import lead_command
 
 __all__ = ["main"]
 
@@ -35,7 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     add("--block-each", action="store_true", help="also block each exit in turn")
     add_run_flags(parser)
     add_study_flags(parser)
-    return lead(lambda _: parser.run(_compare, arguments))
+    return lead_command(parser, _compare, arguments)
 
 
 def _compare(flags: argparse.Namespace) -> Status:

@@ -23,7 +23,7 @@ from geometry.support.command import (
     add_plan_flags,
 )
 from solvers.cli.flags import add_run_flags, read_job
-from solvers.parallel.ranks import lead
+from solvers.parallel.ranks import lead_command
 
 __all__ = ["main"]
 
@@ -39,7 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command on every rank, and return its exit status."""
     # The ranks are the parallelism. Idle BLAS threads would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    return lead(lambda _: _parser().run(_evacuate, arguments))
+    return lead_command(_parser(), _evacuate, arguments)
 
 
 def _parser() -> Parser:

@@ -13,7 +13,7 @@ import solvers
 from geometry.support.command import Parser, Status, add_plan_flags, name_or_segment
 from solvers.cli.flags import add_run_flags, add_study_flags, read_job, say, study_options
 from solvers.design.wording import optimum_text
-from solvers.parallel.ranks import lead
+from solvers.parallel.ranks import lead_command
 
 __all__ = ["main"]
 
@@ -49,7 +49,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     add("--budget", type=int, metavar="N", help="about how many layouts to try")
     add_run_flags(parser)
     add_study_flags(parser)
-    return lead(lambda _: parser.run(_optimize, arguments))
+    return lead_command(parser, _optimize, arguments)
 
 
 def _optimize(flags: argparse.Namespace) -> Status:

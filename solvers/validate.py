@@ -14,7 +14,7 @@ from typing import Any
 from analysis.results.study_folder import Results
 from geometry.support.command import Parser, add_out_flags
 from geometry.support.errors import InputError, require_positive
-from solvers.parallel.ranks import lead
+from solvers.parallel.ranks import lead, lead_command
 
 __all__ = ["main"]
 
@@ -51,7 +51,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--runs", type=int, metavar="K", help="seeds (default: 4, or 1 if quick)")
     parser.add_argument("--docs", type=Path, metavar="DIR", help="copy the page and its plot there")
     add_out_flags(parser)
-    return lead(lambda _: parser.run(_validate, arguments))
+    return lead_command(parser, _validate, arguments)
 
 
 def _validate(flags: argparse.Namespace) -> None:

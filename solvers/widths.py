@@ -13,7 +13,7 @@ import solvers
 from geometry.support.command import Parser, Status
 from solvers.cli.flags import add_limit_flags, read_job, say, study_options
 from solvers.design.wording import widths_text
-from solvers.parallel.ranks import lead
+from solvers.parallel.ranks import lead_command
 
 __all__ = ["main"]
 
@@ -23,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser("solvers.widths", __doc__)
     add_limit_flags(parser)
     parser.add_argument("--only", metavar="NAME", help="size this exit, and keep the others")
-    return lead(lambda _: parser.run(_find, arguments))
+    return lead_command(parser, _find, arguments)
 
 
 def _find(flags: argparse.Namespace) -> Status:

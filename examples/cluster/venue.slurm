@@ -9,10 +9,10 @@
 #SBATCH --mem=16G
 #SBATCH --time=01:00:00
 # SIGTERM makes the run write a checkpoint and stop.
-#SBATCH --signal=TERM@120
+#SBATCH --signal=B:TERM@120
 set -euo pipefail
 
 run="${1%.*}-run"
 flags=(--people 50000 --mesh-size 0.25 --no-pictures --out "$run")
 if [[ -d "$run" ]]; then flags+=(--resume); fi
-srun python -m solvers.evacuate "$1" "${flags[@]}"
+exec mpirun python -m solvers.evacuate "$1" "${flags[@]}"

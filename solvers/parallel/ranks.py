@@ -9,15 +9,16 @@ import socket
 import sys
 import time
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 from mpi4py import MPI
 
-from geometry.support.command import RANK_VARIABLES
+from geometry.support.command import RANK_VARIABLES, Parser
 from solvers.parallel.interrupts import OrderlyStop, ignoring_signals
+from solvers.parallel.launcher import refuse, unconnected_copies
 
 _TAG = 0x0CF0
 _NAP = 0.02
@@ -88,6 +89,15 @@ def lead[Result](action: Callable[[MpiRanks], Result], comm: MPI.Intracomm | Non
         _leading.reset(token)
         for rank in range(1, comm.size):
             send(comm, dismissal, rank)
+
+
+def lead_command(
+    parser: Parser, action: Callable[[Any], int | None], arguments: Sequence[str] | None
+) -> int:
+    """Run a command on rank 0, and give every rank its exit status."""
+    if problem := unconnected_copies(MPI.COMM_WORLD.size):
+        refuse(problem)
+    return lead(lambda _: parser.run(action, arguments))
 
 
 @contextmanager

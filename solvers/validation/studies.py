@@ -9,7 +9,7 @@ from pathlib import Path
 from analysis.results.study_folder import Claim, Results
 from geometry.support.command import Parser, add_out_flags
 from geometry.support.errors import require_positive
-from solvers.parallel.ranks import lead
+from solvers.parallel.ranks import lead, lead_command
 
 type Body = Callable[..., list[Claim]]
 
@@ -52,7 +52,7 @@ class Study:
             help=f"(default: {self.quick_runs}, or {self.full_runs} with --full)",
         )
         add_out_flags(parser)
-        return lead(lambda _: parser.run(self._command, arguments))
+        return lead_command(parser, self._command, arguments)
 
     def _run(
         self, full: bool, runs: int | None, out: str | Path | None, overwrite: bool
