@@ -16,7 +16,7 @@ from geometry import Scenario, example_path, mesh_plan, read_plan
 from geometry.jit.compiled import kernel
 from geometry.support.arrays import Floats
 from solvers.continuum.fem.domain import distribute
-from solvers.continuum.model import ContinuumModel
+from solvers.continuum.model import Continuum
 from solvers.continuum.physics.parameters import PRESETS
 from solvers.models.registry import MODELS
 
@@ -39,7 +39,7 @@ class FullFloor:
         )
         self.problem = layout.problem
         self.nodes = len(self.problem.mesh.points)
-        self._simulation = ContinuumModel(MPI.COMM_SELF, layout)
+        self._simulation = Continuum(MPI.COMM_SELF, layout)
         self._start = self._simulation.state()
 
     def step_seconds(self) -> float:

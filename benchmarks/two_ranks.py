@@ -14,7 +14,7 @@ import numpy as np
 from benchmarks.harness.figure import Figure
 from benchmarks.harness.timing import python, timed
 from geometry import Room, Scenario, mesh_plan
-from solvers.continuum.model import ContinuumModel
+from solvers.continuum.model import Continuum
 from solvers.continuum.physics.parameters import PRESETS
 from solvers.models.registry import MODELS
 from solvers.parallel.ranks import receive, send
@@ -61,11 +61,11 @@ def _main() -> None:
     mesh = mesh_plan(plan, size=0.25) if MPI.COMM_WORLD.rank == 0 else None
     for name, (seconds, crowd) in _CROWDS.items():
         layout = prepare(Scenario(plan, **crowd), parameters, mesh) if mesh else None
-        both = ContinuumModel(MPI.COMM_WORLD, layout)
-        one = layout and ContinuumModel(MPI.COMM_SELF, layout)
+        both = Continuum(MPI.COMM_WORLD, layout)
+        one = layout and Continuum(MPI.COMM_SELF, layout)
         results[name] = _in_turns(*(partial(_advance, each, seconds) for each in (both, one)))
     layout = prepare(Scenario(plan, density=1), parameters, MPI.COMM_WORLD.bcast(mesh))
-    floors = [ContinuumModel(MPI.COMM_SELF, layout) for _ in range(2)]
+    floors = [Continuum(MPI.COMM_SELF, layout) for _ in range(2)]
     together, alone = _in_turns(*(partial(_advance, floor, 1) for floor in floors))
     results[_CONTROL] = [together, 2 * alone]
     if mesh:

@@ -35,6 +35,9 @@ class Crowd(Protocol):
     def stress(self, ids: Indices) -> None:
         """Change the behaviour of these calm people, by their numbers, for good."""
 
+    def set_open(self, opening: int, is_open: bool) -> bool:
+        """Open or shut an exit or door, by its index. Returns whether that changed anything."""
+
     def way_left(self) -> float:
         """The metres to the exit, summed over everyone who still walks."""
 

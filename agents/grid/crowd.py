@@ -8,7 +8,7 @@ import numpy as np
 
 from agents.common.meters import Meters, new_meters
 from agents.common.population import Arrivals, draw_population, spread_evenly
-from agents.grid.layout import Layout, draw_cells, prepare
+from agents.grid.layout import Layout, draw_cells, prepare, require_walking_potential
 from agents.grid.moves import Rules, Ways, new_board, step
 from agents.grid.potential import find_walk, potential
 from agents.grid.raster import NONE
@@ -83,6 +83,11 @@ class GridCrowd:
             self.steps += 1
             self.person_steps += len(inside)
         self.time = until
+
+    def set_open(self, opening: int, is_open: bool) -> bool:
+        """Open or shut an exit or door."""
+        require_walking_potential(self._layout.parameters)
+        return self._routing.set_open(opening, is_open, self.time, self._walkers)
 
     def way_left(self) -> float:
         """The metres to the exit, summed over everyone inside."""

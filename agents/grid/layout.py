@@ -44,13 +44,19 @@ class Layout(NamedTuple):
     notices: tuple[str, ...]
 
 
-def prepare(parameters: GridParameters, problem: Problem) -> Layout:
-    """Lay the grid over the plan, and refuse people who do not fit."""
-    size, sources, rules = parameters.cell_size, problem.sources, problem.rules
-    if (rules.is_quickest or rules.timetable.spans) and parameters.potential != "walking":
+def require_walking_potential(parameters: GridParameters) -> None:
+    """The other potentials know nothing of routes."""
+    if parameters.potential != "walking":
         raise InputError(
             "Closures and the quickest route need --set potential=walking on the grid."
         )
+
+
+def prepare(parameters: GridParameters, problem: Problem) -> Layout:
+    """Lay the grid over the plan, and refuse people who do not fit."""
+    size, sources, rules = parameters.cell_size, problem.sources, problem.rules
+    if rules.is_quickest or rules.timetable.spans:
+        require_walking_potential(parameters)
     raster = rasterise(problem.plan, size=size, shift=_best_shift(problem, size), is_fitted=True)
     slowness = 1 / problem.speed_factor(raster.centres)
     network = as_network(raster, size=size, slowness=slowness, gaps=problem.narrow_gaps)

@@ -97,6 +97,12 @@ class SocialForceCrowd:
         while self._walk(bodies.people, bodies.listing, *fixed, self._clock, float(until)):
             self._relist()
 
+    def set_open(self, opening: int, is_open: bool) -> bool:
+        """Open or shut an exit or door."""
+        return self._routing.set_open(
+            opening, is_open, self.time, lambda: self._walkers(self._bodies.people)
+        )
+
     def way_left(self) -> float:
         """The metres to the exit, summed over everyone who still walks."""
         people = self._bodies.people

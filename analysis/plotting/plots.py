@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from analysis.results.egress import NOBODY
+from analysis.results.egress import time_emptied
 from analysis.results.run import Run
 
 _MOST_NAMED_EXITS = 10
@@ -31,7 +31,7 @@ def egress_curve(run: Run) -> Figure:
     for name, count in egress.exits.items():
         lines += axes.plot(egress.time, count, linewidth=1.5)
         labels.append(f"out through {name}")
-    if (end := egress.time_until(remaining=NOBODY)) is not None:
+    if (end := time_emptied(egress.time, egress.remaining)) is not None:
         lines.insert(1, axes.axvline(end, color="grey", linestyle=":"))
         labels.insert(1, f"empty at {end:.1f} s")
     shown = len(lines) if len(egress.exits) <= _MOST_NAMED_EXITS else len(lines) - len(egress.exits)

@@ -36,6 +36,14 @@ class Egress:
         return float(np.interp(remaining, self.remaining[around], self.time[around]))
 
 
+def time_emptied(time: Floats, remaining: Floats) -> float | None:
+    """When the floor became empty for good. A term of the user's may refill it."""
+    last = np.flatnonzero(remaining >= NOBODY).max(initial=0)
+    return Egress(time=time[last:], remaining=remaining[last:], exits={}).time_until(
+        remaining=NOBODY
+    )
+
+
 def middle_span(time: Floats, count: Floats) -> tuple[float, float]:
     """The times at which a count first reaches 10% and 90% of its last value; NaN for nobody."""
     if count[-1] < NOBODY:

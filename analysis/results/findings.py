@@ -31,6 +31,7 @@ def headline(result: "EvacuationResult") -> str:
     return {
         Outcome.TIME_LIMIT: f"Not empty: {left} remain at the time limit of {end}, most densely "
         f"at {where}. Raise --max-time to see them out.",
+        Outcome.STOPPED: f"Stopped by a callback after {end}, with {left} inside.",
         Outcome.STALLED: f"Stalled: after {end}, {left} are stuck, most densely at {where}. Look "
         "at the plan there, and at any changed parameter.",
         Outcome.DIVERGED: f"Failed: after {end} the solution broke down at {where}, with {left} "
@@ -52,6 +53,13 @@ def key_figures(result: "EvacuationResult") -> list[tuple[str, str]]:
         rows.append(("Mesh error", f"unknown: {ended}"))
     if result.casualties:
         rows.append(("Casualties", f"{round(result.casualties, 1):g}"))
+    if abs(result.added) >= 0.05:
+        rows.append(
+            (
+                f"{'Added' if result.added > 0 else 'Taken away'} by terms",
+                f"{abs(result.added):.1f} people",
+            )
+        )
     if result.stressed is not None:
         rows.append(("Reached by stress", head_count(result.stressed)))
     shares = [("Half out", result.t50), ("90% out", result.t90)]

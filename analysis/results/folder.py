@@ -57,6 +57,7 @@ class Outcome(StrEnum):
     TIME_LIMIT = "time limit"
     STALLED = "stalled"
     DIVERGED = "diverged"
+    STOPPED = "stopped"
     UNFINISHED = "unfinished"
 
 

@@ -125,9 +125,11 @@ class EvacuationResult(_Stored):
     """The results of a run. For an ensemble they are means, and `runs` has those of each seed.
 
     Attributes:
-        outcome: why the run ended: empty, time limit, stalled, diverged or unfinished.
+        outcome: why the run ended: empty, time limit, stalled, diverged, stopped by a callback, or
+            unfinished.
         evacuation_time: when fewer than half a person remained; None if that never came.
         t50: when half of the people were out. `t90` is the same for 90%.
+        people: those of the scenario, and those that terms have `added`, less any taken away.
         exits: by name, as are `doors`, and the measuring `lines` and `areas`.
         peak_density: in persons/m².
         exposure: the person-seconds spent in a dense crowd.
@@ -142,6 +144,7 @@ class EvacuationResult(_Stored):
     t90: float | None = None
     simulated_time: float = 0.0
     people: float = 0.0
+    added: float = 0.0
     evacuated: float = 0.0
     remaining: float = 0.0
     casualties: int | float = 0

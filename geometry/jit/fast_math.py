@@ -83,16 +83,6 @@ def set_vector(rows: Floats, row: int, column: int, vector: complex) -> None:
 
 
 @inlined
-def whole_power(x: float, n: int) -> float:
-    """xⁿ for 0 ≤ n < 32."""
-    x2 = x * x
-    x4 = x2 * x2
-    x8 = x4 * x4
-    low = (x if n & 1 else 1.0) * (x2 if n & 2 else 1.0) * (x4 if n & 4 else 1.0)
-    return low * (x8 if n & 8 else 1.0) * (x8 * x8 if n & 16 else 1.0)
-
-
-@inlined
 def decay(x: float) -> float:
     """exp(−x) for x ≥ 0, to 1e-13 absolute: the 64th power of a Taylor series."""
     t = lesser(x, 40.0) * (-1 / 64)

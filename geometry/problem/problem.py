@@ -30,6 +30,7 @@ class Problem:
         narrow_gaps: those that are too narrow for some source.
         lines, areas, probes: where to measure.
         trigger: the point from which stress spreads, if any.
+        may_shut_doors: whether the scenario or a script can.
         is_of_first_release: whether that began the run, so that its speed classes must be kept.
     """
 
@@ -48,6 +49,7 @@ class Problem:
     areas: Mapping[str, Area]
     probes: Floats
     trigger: tuple[float, float] | None
+    may_shut_doors: bool
     is_of_first_release: bool
 
     @property
@@ -69,6 +71,8 @@ def pose_problem(
     parameters: CapacityParameters,
     mesh: FloorMesh,
     probes: Sequence[tuple[float, float]] = (),
+    *,
+    is_scripted: bool = False,
 ) -> Problem:
     """Lay a scenario on a mesh of its plan."""
     outlet_width = {exit: line.length for exits, line in scenario.outlets for exit in exits}
@@ -95,6 +99,7 @@ def pose_problem(
         areas=scenario.areas,
         probes=np.array(probes, float).reshape(-1, 2),
         trigger=scenario.trigger,
+        may_shut_doors=is_scripted or bool(scenario.timetable.spans),
         is_of_first_release=scenario.is_of_first_release,
     )
 

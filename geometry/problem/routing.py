@@ -7,7 +7,7 @@ import numpy as np
 
 from geometry.routes.catchments import share_out
 from geometry.routes.constraints import OpeningState, RouteConstraints
-from geometry.routes.crowding import Crowding
+from geometry.routes.crowding import Crowding, weidmann
 from geometry.routes.network import NO_OPENING, Network
 from geometry.scenario.source import Destination
 from geometry.scenario.timetable import Timetable
@@ -68,6 +68,7 @@ class Routing:
         network: gives the floor as the model sees it, if need be; None on all ranks but the first.
         apply: has the model follow new constraints, for the destination of that index.
         scatter: gives each rank its part of the first rank's nodal values.
+        relative_speed: the share of their free speed at which people walk, by the density.
     """
 
     def __init__(
@@ -76,10 +77,11 @@ class Routing:
         network: Callable[[], Network] | None,
         apply: Callable[[int, RouteConstraints], None],
         scatter: Callable[[Any], Any] = lambda values: values,
+        relative_speed: Callable[[Floats], Floats] = weidmann,
     ) -> None:
         self._rules, self._apply, self._scatter = rules, apply, scatter
         self._network = network() if network and rules.is_quickest else None
-        self._crowding = self._network and Crowding(self._network)
+        self._crowding = self._network and Crowding(self._network, relative_speed)
         self._updated_at: float | None = None
         nowhere = np.full(len(self._network.exit) if self._network else 1, NO_OPENING)
         self._constraints = [
@@ -90,11 +92,25 @@ class Routing:
     def update(self, time: float, count_walkers: Callable[[], Any]) -> None:
         """Follow the closures and the queues. `count_walkers` gives the persons at each node."""
         rules, before = self._rules, self._updated_at
-        if before is not None and not (
-            any(before < t <= time for _, *times in rules.timetable.spans for t in times)
+        if (
+            before is None
+            or any(before < t <= time for _, *times in rules.timetable.spans for t in times)
             or (rules.is_quickest and time // _CROWDING_INTERVAL > before // _CROWDING_INTERVAL)
         ):
-            return
+            self._find_anew(time, count_walkers)
+
+    def set_open(
+        self, opening: int, is_open: bool, time: float, count_walkers: Callable[[], Any]
+    ) -> bool:
+        """Open or shut an exit or door from this time on. Returns whether that is a change."""
+        timetable = self._rules.timetable
+        if is_change := timetable.is_shut(time)[opening] == is_open:
+            self._rules = self._rules._replace(timetable=timetable.switched(opening, is_open, time))
+            self._find_anew(time, count_walkers)
+        return bool(is_change)
+
+    def _find_anew(self, time: float, count_walkers: Callable[[], Any]) -> None:
+        rules, before = self._rules, self._updated_at
         is_choosing = time // _CHOICE_INTERVAL > (before or 0) // _CHOICE_INTERVAL
         self._updated_at, crowding = time, self._constraints[0].crowding
         persons: Any = count_walkers() if rules.is_quickest else None
@@ -112,10 +128,19 @@ class Routing:
     def state(self) -> dict[str, Any]:
         """On the first rank, what a checkpoint keeps."""
         stored = [{"catchment": x.catchment, "crowding": x.crowding} for x in self._constraints]
-        return {"updated_at": self._updated_at, "orders": stored}
+        return {
+            "updated_at": self._updated_at,
+            "orders": stored,
+            "spans": self._rules.timetable.spans,
+        }
 
-    def restore(self, updated_at: float, orders: list[dict[str, Any]] | None = None) -> None:
-        """Take up the entries of `state`. Only the first rank needs the second."""
+    def restore(
+        self, updated_at: float, orders: list[dict[str, Any]] | None = None, spans: Any = None
+    ) -> None:
+        """Take up the entries of `state`. Only the first rank needs the `orders`."""
+        if spans is not None:
+            timetable = self._rules.timetable._replace(spans=tuple(map(tuple, spans)))
+            self._rules = self._rules._replace(timetable=timetable)
         self._updated_at = updated_at
         for index, destination in enumerate(self._rules.destinations):
             new = self._constraints[index]._replace(

@@ -33,6 +33,16 @@ class Timetable(NamedTuple):
         later = [end for _, _, end in self.spans if time < end < math.inf]
         return np.all([self.is_shut(moment) for moment in (time, *later)], axis=0)
 
+    def switched(self, opening: int, is_open: bool, time: float) -> "Timetable":
+        """With this opening shut for good from that time, or with its closure then ending."""
+        if not is_open:
+            return self._replace(spans=(*self.spans, (opening, time, math.inf)))
+        spans = (
+            (index, start, time if index == opening and start <= time < end else end)
+            for index, start, end in self.spans
+        )
+        return self._replace(spans=tuple(spans))
+
     @property
     def last_change(self) -> float:
         """In seconds; 0 if there is none."""

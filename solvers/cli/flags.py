@@ -13,9 +13,19 @@ from geometry.support.command import (
     numbers,
     plan_options,
 )
-from solvers.models.registry import MODELS, PRESET_NOTICES
+from solvers.models.registry import BACKENDS, MODELS, PRESET_NOTICES
 
-_OPTIONS = ("model", "preset", "mesh_size", "max_time", "seed", "runs", "frame_interval", "probes")
+_OPTIONS = (
+    "model",
+    "preset",
+    "backend",
+    "mesh_size",
+    "max_time",
+    "seed",
+    "runs",
+    "frame_interval",
+    "probes",
+)
 
 
 def add_run_flags(parser: Parser) -> None:
@@ -31,6 +41,7 @@ def add_run_flags(parser: Parser) -> None:
     add = group.add_argument
     add("--model", choices=MODELS, help="(default: continuum)")
     add("--preset", choices=PRESET_NOTICES, help="(default: design)")
+    add("--backend", choices=BACKENDS, help="ufl solves the continuum from its forms, slowly")
     add_set_flag(group)
     add("--max-time", type=float, metavar="T", help="give up after T simulated seconds")
     add("--seed", type=int, metavar="S", help="for the agent models (default: 0)")

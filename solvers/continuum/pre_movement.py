@@ -27,12 +27,11 @@ class PreMovementAndInflow:
         scheme: Scheme,
         sources: list[SourceShares],
         densities: scipy.sparse.csr_array,
-        body_areas: Floats,
     ) -> None:
-        self._scheme, self._sources, self._body_areas = scheme, sources, body_areas
+        self._scheme, self._sources = scheme, sources
         self._densities = densities.tocsc()
         self._is_inside = np.array([not source.is_inflow for source in sources])
-        self._source_areas = np.array([source.shares @ body_areas for source in sources])
+        self._source_areas = np.array([source.shares @ scheme.body_areas for source in sources])
         self.restore(np.zeros(len(sources)))
 
     def standing(self, weights: Floats | float = 1.0) -> Floats:
@@ -63,15 +62,14 @@ class PreMovementAndInflow:
         entries = slice(*self._densities.indptr[index : index + 2])
         nodes, density = self._densities.indices[entries], self._densities.data[entries]
         if source.is_inflow:
-            total = self._body_areas @ state[DENSITY::STATE_ROWS, nodes] + scheme.standing[nodes]
+            total = scheme.body_areas @ state[DENSITY::STATE_ROWS, nodes] + scheme.standing[nodes]
             room = np.maximum(_FULLEST_ENTRANCE * scheme.model.max_density - total, 0.0)
             room *= density / self._source_areas[index]
             places = scheme.comm.allreduce(float(room @ scheme.nodes.area[nodes]), MPI.SUM)
             due = min(due, self.released[index] + places / source.people)
             density = room * source.people / (places or np.inf)
         added = density * (due - self.released[index])
-        for pedestrians, share in zip(scheme.classes, source.shares, strict=True):
-            own = state[pedestrians.rows]
+        for own, share in zip(np.split(state, len(source.shares)), source.shares, strict=True):
             if source.is_inflow:  # they join at the speed of those who are there
                 growth = share * added / (own[DENSITY, nodes] + EMPTY)
                 own[MOMENTUM : MOMENTUM + 2, nodes] *= 1 + growth

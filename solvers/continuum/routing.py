@@ -14,6 +14,7 @@ from geometry.problem.routing import Routing
 from geometry.routes.constraints import RouteConstraints
 from geometry.routes.marching import WAY_COLUMNS, Ground, Marcher, Routes
 from solvers.continuum.fem.domain import Domain
+from solvers.continuum.physics.checked_laws import CheckedLaws
 from solvers.continuum.scheme import Scheme
 
 
@@ -32,12 +33,17 @@ class ClassRoutes:
         scheme: Scheme,
         classes: list[PedestrianClass],
         problem: Problem | None,
+        laws: CheckedLaws,
     ) -> None:
         self._scheme, self._classes = scheme, classes
         rules = domain.comm.bcast(problem and problem.rules)
         network = (lambda: problem.router.network) if problem else None
         self.routing = Routing(
-            rules, network, self._apply, partial(domain.scatter, with_ghosts=True)
+            rules,
+            network,
+            self._apply,
+            partial(domain.scatter, with_ghosts=True),
+            laws.relative_speed,
         )
         self._find: Callable[[RouteConstraints], Routes]
         if problem and domain.comm.size == 1:
@@ -52,7 +58,7 @@ class ClassRoutes:
         capacity = np.where(constraints.is_open, np.inf, 0)
         for index in (n for n, each in enumerate(self._classes) if each.destination == destination):
             self.of_class[index] = routes
-            self._scheme.classes[index].nodes.heading[:] = routes.heading.T
+            self._scheme.class_nodes[index].heading[:] = routes.heading.T
             self._scheme.capacity[index, : len(capacity)] = capacity
 
 

@@ -1,43 +1,39 @@
-"""The discretisation in space: one forward Euler stage, with its halo exchanges."""
+"""What the two back ends share: the operators, the cap on flow, and implicit viscosity."""
 
-import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 from mpi4py import MPI
 
 import numpy as np
 
-from geometry.jit.compiled import typed_once
-from geometry.jit.kernel_memory import aligned_zeros
 from geometry.support.arrays import Floats
 from geometry.support.heap import return_freed_memory
-from solvers.continuum.fem.cuts import Cuts, split_at_cuts
+from solvers.continuum.fem.cuts import Cuts
 from solvers.continuum.fem.domain import Domain
 from solvers.continuum.fem.halo import Halo
-from solvers.continuum.fem.operators import assemble_operators, nodes_of
+from solvers.continuum.fem.operators import Operators, assemble_operators, nodes_of
 from solvers.continuum.fem.viscosity import ImplicitViscosity, with_no_slip_walls
-from solvers.continuum.kernels import phases
-from solvers.continuum.kernels.activity import new_activity, reset
-from solvers.continuum.kernels.arrays import DENSITY, EMPTY, MOMENTUM, Nodes, Work
-from solvers.continuum.kernels.phases import ClassArrays, Floor
+from solvers.continuum.kernels.arrays import DENSITY, EMPTY, MOMENTUM, PROPULSION, STATE_ROWS
 from solvers.continuum.physics.coefficients import coefficients_of
-from solvers.continuum.physics.parameters import ContinuumParameters
+from solvers.continuum.physics.crowd_physics import Physics
 
 _IMPLICIT_FROM = 10.0
 """Viscosity turns implicit once it would shorten the step this many times, the cost of a solve."""
 
 
-class Scheme:
+class Scheme(ABC):
     """The equations on one rank's part of the mesh. All methods are collective.
 
     Args:
         domain: the distributed mesh.
-        parameters: the model.
+        physics: the parameters and the laws.
         cuts: where people are counted or held back.
         body_areas: for each class, how much one of its people adds to the total density.
         has_standing: whether people who stand still add to it too.
 
     Attributes:
+        class_nodes: for each class. The caller fills in their headings and speed factors.
         capacity: the most persons/s of each class over each cut.
         standing: their part of the total density, at the owned nodes.
         vacuum_rate: a bound, in 1/s, on how fast the state of empty floor changes.
@@ -46,138 +42,89 @@ class Scheme:
     def __init__(
         self,
         domain: Domain,
-        parameters: ContinuumParameters,
+        physics: Physics,
         cuts: Cuts,
         *,
         body_areas: Sequence[float] = (1.0,),
         has_standing: bool = False,
     ) -> None:
+        parameters, laws = physics.parameters, physics.checked
         operators = assemble_operators(domain, exit_count=len(cuts.exit_gates))
         return_freed_memory()
         if parameters.wall == "no-slip":
             operators = with_no_slip_walls(operators)
-        self.comm, self.model = domain.comm, coefficients_of(parameters)
-        self.nodes = nodes_of(operators)
+        self.comm, self.model = domain.comm, coefficients_of(parameters, laws.table, laws.top_speed)
+        self.nodes = nodes = nodes_of(operators)
+        self.class_nodes = [nodes] + [
+            nodes._replace(heading=nodes.heading.copy(), speed_factor=nodes.speed_factor.copy())
+            for _ in body_areas[1:]
+        ]
+        self.body_areas = np.array(body_areas, float)
+        self.is_mixture = has_standing or tuple(body_areas) != (1.0,)
         self.halo = Halo(self.comm, operators.halo) if self.comm.size > 1 else None
         self.capacity, self.counted = np.full((len(body_areas), cuts.total), np.inf), cuts.counted
         self.standing, self.vacuum_rate = np.zeros(len(operators.area)), parameters.vacuum_rate
 
         self._implicit: ImplicitViscosity | None = None
-        viscous_rate = self.largest(parameters.viscosity * self.nodes.stiffness.max(initial=0))
-        walking_rate = self.largest(2 * parameters.free_speed * self.nodes.girth.max(initial=0))
+        viscous_rate = self.largest(parameters.viscosity * nodes.stiffness.max(initial=0))
+        walking_rate = self.largest(2 * parameters.free_speed * nodes.girth.max(initial=0))
         if viscous_rate > _IMPLICIT_FROM * walking_rate:
             self._implicit = ImplicitViscosity(self.comm, operators, parameters.viscosity)
             self.model = self.model._replace(viscosity=0.0)
+        self._discretise(domain, physics, operators, cuts)
 
-        local, (edges, cut_edges) = len(operators.points), split_at_cuts(operators, cuts)
-        self.floor = Floor(
-            model=self.model,
-            stencil=operators.stencil,
-            edges=edges,
-            first_edge=np.searchsorted(edges.ends[:, 0], np.arange(len(self.standing) + 1)),
-            boundary=operators.boundary,
-            cuts=cut_edges,
-            activity=new_activity(operators.stencil, local),
-            mixture=np.zeros((local, 3)) if has_standing or tuple(body_areas) != (1.0,) else None,
-            body_areas=np.array(body_areas, float),
-            standing=self.standing,
-            capacity=self.capacity,
-            shares=np.zeros_like(self.capacity),
-            demand=np.zeros((*self.capacity.shape, 2)),
-        )
-        self.classes = [
-            _class_arrays(number, self.floor, self.nodes, local)
-            for number in range(len(body_areas))
-        ]
-        self._boxes = list(map(phases.boxed, self.classes))
-        self._differentiate = typed_once(phases.differentiate)
-        self._measure_demand = typed_once(phases.measure_demand)
-        self._transport = typed_once(phases.transport)
-        self._step, self._settle = typed_once(phases.step), typed_once(phases.settle)
+    @abstractmethod
+    def _discretise(
+        self, domain: Domain, physics: Physics, operators: Operators, cuts: Cuts
+    ) -> None:
+        """Set up the back end's own part."""
+
+    @abstractmethod
+    def survey(self, state: Floats, *, is_all_awake: bool = False) -> float:
+        """Apply the speed limit to a state that may have changed anywhere, and start from it.
+
+        Returns:
+            This rank's fastest rate, in 1/s; infinity if the state is negative or not finite.
+        """
+
+    @abstractmethod
+    def settle(self, state: Floats) -> float:
+        """The same, if it has changed only where the floor is awake."""
+
+    @abstractmethod
+    def heun(
+        self, start: Floats, dt: float, *, halfway: Floats, result: Floats, flow: Floats
+    ) -> float:
+        """Take a step from the settled state, and settle its `result`.
+
+        Where the floor sleeps, `halfway` and `result` must equal `start` already. `flow` gains this
+        rank's persons/s over each cut, in both stages. Returns the fastest rate in either.
+        """
+
+    @abstractmethod
+    def update_vacuum(self, state: Floats, duration: float) -> None:
+        """Move the empty floor of a settled state on, if the steps leave it out."""
 
     @property
     def has_implicit_part(self) -> bool:
         """Whether viscosity is left to `apply_implicit_part`."""
         return self._implicit is not None
 
-    def survey(self, state: Floats) -> float:
-        """Like `settle`, for a state that may have changed anywhere."""
-        # An implicit step reaches all of the floor.
-        reset(self.floor.activity, is_awake=self.has_implicit_part)
-        rate = max([self._settle(box, state, state, False, True) for box in self._boxes])
-        if self.halo:
-            for values in (
-                self.floor.mixture,
-                *(pedestrians.work.crowd for pedestrians in self.classes),
-            ):
-                if values is not None:
-                    self.halo.update(values, self.floor.activity, is_whole=True)
-        return rate
-
-    def settle(self, state: Floats, *, mean_with: Floats | None = None) -> float:
-        """Make `state` the one that the next stage starts from. See `update.settle`."""
-        rate, start = 0.0, state if mean_with is None else mean_with
-        for box in self._boxes:
-            rate = max(rate, self._settle(box, state, start, start is not state, False))
-        return rate
-
-    def stage(self, state: Floats, dt: float, *, result: Floats, flow: Floats) -> None:
-        """Take an Euler step from the settled state, and add this rank's counts to `flow`.
-
-        Where the floor sleeps, `result` must equal `state` already.
-        """
-        halo, floor = self.halo, self.floor
-        if halo:
-            for pedestrians in self.classes:
-                halo.update(pedestrians.work.crowd, floor.activity, wakes=True)
-            if floor.mixture is not None:
-                halo.update(floor.mixture, floor.activity)
-        for pedestrians, box in zip(self.classes, self._boxes, strict=True):
-            self._differentiate(box)
-            if halo:
-                halo.update(pedestrians.work.gradient, floor.activity)
-            self._measure_demand(box)
-        summing = self.comm.Iallreduce(MPI.IN_PLACE, floor.demand) if halo else None
-        for box in self._boxes:
-            self._transport(box)
-        if summing:
-            summing.Wait()
-        for box in self._boxes:
-            self._step(box, state, dt, result, flow)
-
-    def update_vacuum(self, state: Floats, duration: float) -> None:
-        """Move the empty floor of a settled state on, which the stages leave out."""
-        steps = max(math.ceil(duration * self.vacuum_rate), 1)
-        for box in self._boxes:
-            phases.update_vacuum(box, state, duration / steps, steps)
-
     def apply_implicit_part(self, state: Floats, duration: float) -> None:
-        """Let the viscosity that the stages leave out act on `state`."""
-        for own in (state[pedestrians.rows] for pedestrians in self.classes):
-            if self._implicit is not None:
-                inertia, momentum = own[DENSITY] + EMPTY, own[MOMENTUM : MOMENTUM + 2]
+        """Let the viscosity that the steps leave out act on `state`."""
+        if self._implicit is not None:
+            for own in np.split(state, len(self.body_areas)):
+                inertia, momentum = own[DENSITY] + EMPTY, own[MOMENTUM:PROPULSION]
                 momentum[:] = inertia * self._implicit.spread(momentum / inertia, duration)
+
+    def packing(self, state: Floats) -> Floats:
+        """The total density, with each person weighed by their size."""
+        return self.body_areas @ state[DENSITY::STATE_ROWS] + self.standing
 
     def largest(self, value: float) -> float:
         """The maximum of a value over the ranks."""
         if not self.halo:
             return value
-        values = np.array([value])
+        values = np.array([value], float)
         self.comm.Allreduce(MPI.IN_PLACE, values, MPI.MAX)
         return float(values[0])
-
-
-def _class_arrays(number: int, floor: Floor, nodes: Nodes, local: int) -> ClassArrays:
-    work = Work(
-        crowd=aligned_zeros(local, 4),
-        gradient=aligned_zeros(local, 8),
-        laplacian=np.zeros((2, len(nodes.area))),
-        inflow=aligned_zeros(local, 4),
-        unhindered=aligned_zeros(len(floor.cuts.edges.ends), 4),
-    )
-    own = (
-        nodes._replace(heading=nodes.heading.copy(), speed_factor=nodes.speed_factor.copy())
-        if number
-        else nodes
-    )
-    return ClassArrays(number, own, work, floor)

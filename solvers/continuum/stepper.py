@@ -1,10 +1,14 @@
 """The discretisation in time: Heun's method, with a step that adapts."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from geometry.support.arrays import Floats
+from solvers.continuum.added_terms import AddedTerms
+from solvers.continuum.fem.term_solvers import TermError
 from solvers.continuum.kernels.arrays import DENSITY, STATE_ROWS
 from solvers.continuum.scheme import Scheme
 from solvers.models.protocol import DivergedError
@@ -27,23 +31,38 @@ class Stepper:
         steps: the number of accepted steps.
         passed: each class's persons through each exit, door and line, less those who came back.
             Each rank has its own part of these.
+        added: this rank's part of the persons whom the terms have added, less those taken away.
         distress: once it has diverged, a nodal field that is highest at the cause.
     """
 
-    def __init__(self, scheme: Scheme, state: Floats, *, courant_number: float) -> None:
+    def __init__(
+        self,
+        scheme: Scheme,
+        state: Floats,
+        *,
+        courant_number: float,
+        terms: AddedTerms | None = None,
+    ) -> None:
         self.scheme = scheme
         self.state = state
         self.time = 0.0
         self.steps = 0
-        self.passed = np.zeros((len(scheme.classes), scheme.counted))
+        self.passed = np.zeros((len(scheme.class_nodes), scheme.counted))
+        self.added = 0.0
         self.distress: Floats | None = None
         self._courant_number = courant_number
+        self._terms, self._is_split = terms, scheme.has_implicit_part or terms is not None
         self._flow = np.zeros_like(self.passed)
         self._halfway, self._trial = np.zeros_like(state), np.zeros_like(state)
-        self._rate = scheme.survey(state)
+        self._rate = self.survey()
         # Work that leads nowhere loads the kernels, so that the time loop is timed alone.
-        scheme.stage(state, 0.0, result=self._halfway, flow=self._flow)
+        self._halfway[:] = self._trial[:] = state
+        scheme.heun(state, 0.0, halfway=self._halfway, result=self._trial, flow=self._flow)
         scheme.update_vacuum(self._trial, 0.0)
+
+    def survey(self) -> float:
+        """Take note of a change to the state. What is split off reaches all of the floor."""
+        return self.scheme.survey(self.state, is_all_awake=self._is_split)
 
     def advance(self, until: float) -> None:
         """Take steps that end exactly at time `until`.
@@ -54,11 +73,17 @@ class Stepper:
         scheme = self.scheme
         while (leg := min(until - self.time, _LONGEST_LEG)) > 0:
             self._require_possible(scheme.vacuum_rate)
-            scheme.update_vacuum(self.state, leg / 2)
-            self._rate = scheme.largest(scheme.survey(self.state))
+            if not self._terms:
+                scheme.update_vacuum(self.state, leg / 2)
+            self._rate = scheme.largest(self.survey())
             self._halfway[:] = self._trial[:] = self.state
-            self._step_to(until if leg == until - self.time else self.time + leg)
-            scheme.update_vacuum(self.state, leg / 2)
+            try:
+                self._step_to(until if leg == until - self.time else self.time + leg)
+            except TermError as error:
+                self.distress = error.distress
+                raise DivergedError(str(error)) from None
+            if not self._terms:
+                scheme.update_vacuum(self.state, leg / 2)
 
     def _step_to(self, until: float) -> None:
         while (left := until - self.time) > 0:
@@ -76,26 +101,38 @@ class Stepper:
             raise DivergedError
 
     def _try_step(self, dt: float) -> bool:
-        scheme, start = self.scheme, self.state
-        if scheme.has_implicit_part:  # Strang splitting: half before, and half after
-            start = start.copy()
-            scheme.apply_implicit_part(start, dt / 2)
+        scheme, start, added = self.scheme, self.state, 0.0
+        fastest = _MOST_SPEED_UP * self._courant_number / dt
+        if self._is_split:  # Strang splitting: half before, and half after
+            added += self._apply_split(start := start.copy(), self.time, dt / 2, is_after=False)
             scheme.settle(start)
         self._flow[:] = 0.0
-        scheme.stage(start, dt, result=self._halfway, flow=self._flow)
-        halfway_rate = scheme.settle(self._halfway)
-        scheme.stage(self._halfway, dt, result=self._trial, flow=self._flow)
-        rate = scheme.largest(max(halfway_rate, scheme.settle(self._trial, mean_with=start)))
-        if rate * dt > _MOST_SPEED_UP * self._courant_number:
+        rate = scheme.largest(
+            scheme.heun(start, dt, halfway=self._halfway, result=self._trial, flow=self._flow)
+        )
+        if self._is_split and rate <= fastest:
+            added += self._apply_split(self._trial, self.time + dt / 2, dt / 2, is_after=True)
+            settled = scheme.settle(self._trial)
+            rate = scheme.largest(max(rate, settled)) if self._terms else rate
+        if rate > fastest:
             return False
-        if scheme.has_implicit_part:
-            scheme.apply_implicit_part(self._trial, dt / 2)
-            scheme.settle(self._trial)
         self.state, self._trial = self._trial, self.state
         self.passed += dt / 2 * self._flow
+        self.added += added
         self.steps += 1
         self._rate = rate
         return True
+
+    def _apply_split(self, state: Floats, time: float, duration: float, *, is_after: bool) -> float:
+        """Returns the persons added. Terms act on empty floor too, so that moves on with them."""
+        scheme = self.scheme
+        parts: list[Callable[[], float | None]] = [
+            partial(scheme.apply_implicit_part, state, duration)
+        ]
+        if self._terms:
+            parts.append(partial(scheme.update_vacuum, state, duration))
+            parts.append(partial(self._terms.apply, state, time, duration, is_reversed=is_after))
+        return sum(part() or 0.0 for part in (parts if is_after else parts[::-1]))
 
     def _measure_distress(self) -> Floats:
         with np.errstate(all="ignore"):

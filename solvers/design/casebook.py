@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import cloudpickle
 import shapely
 
 from analysis.results.folder import SETTINGS, SUMMARY
@@ -150,6 +151,13 @@ def _pieces(case: Case) -> list[dict[str, Any]]:
 def _folder_name(scenario: Any, options: Mapping[str, Any]) -> str:
     shapes = [scenario.plan.floor, *(each.line for each in scenario.openings)]
     shapes += [source.area for source in scenario.sources] + [s.area for s in scenario.slow_areas]
+    # The text of a function says where it lies in memory, and not what it does.
+    own = {
+        key: cloudpickle.dumps(x).hex()
+        for key in ("laws", "terms", "callbacks")
+        if (x := options.get(key))
+    }
+    options = {**options, **own}
     content = [describe_scenario(scenario), scenario.plan.sha256, options, METHOD_VERSION]
     digest = hashlib.sha256(json.dumps(content, sort_keys=True, default=str).encode())
     digest.update(b"".join(shapely.to_wkb(shapes)))

@@ -15,6 +15,7 @@ from solvers.design.placements import Placements
 from solvers.design.verdict import Verdict, remarks_of
 from solvers.models.registry import find_model
 from solvers.parallel.ranks import MpiRanks, lead
+from solvers.running.extensions import CONTINUUM_ONLY
 
 OBJECTIVES = ("time", "exposure")
 _FINALISTS = 3
@@ -178,6 +179,7 @@ def _split(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
         options | {"model": model, "parameters": {k: v for k, v in given.items() if k in names}}
         for model, names in zip(models, known, strict=True)
     )
+    agents = {key: value for key, value in agents.items() if key not in CONTINUUM_ONLY}
     for each in (continuum, agents):
         check_options(each)
     return continuum, {"runs": _AGENT_RUNS} | agents

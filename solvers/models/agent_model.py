@@ -3,28 +3,32 @@
 import time
 from typing import Any
 
+from mpi4py import MPI
+
 import numpy as np
 
 from agents.common.crowd import Crowd
 from agents.common.stress import Stress
 from analysis.measures.crowd_detectors import CrowdDetectors
 from analysis.measures.crowd_fields import FieldMaker
-from analysis.results.folder import SAMPLE_INTERVAL, recording_interval
+from analysis.results.folder import recording_interval
 from analysis.results.people import People
 from analysis.results.result import Peak, Point
 from analysis.results.vtk_series import Piece
 from geometry.meshing.interpolation import locate
 from geometry.support.arrays import Floats
+from solvers.models.base import ModelBase
 from solvers.models.peaks import Peaks
 from solvers.models.protocol import Fields, Sample, State, Totals, places_of
 
 
-class AgentModel:
+class AgentModel(ModelBase):
     """Implements `solvers.models.protocol.Model`, on one rank."""
 
     def __init__(self, crowd: Crowd, layout: Any, field_maker: FieldMaker, *, seed: int) -> None:
         self._crowd, self._field_maker, problem = crowd, field_maker, layout.problem
-        self._problem, self.places, self._solve_seconds = problem, places_of(problem), 0.0
+        super().__init__(MPI.COMM_SELF, places_of(problem), problem)
+        self._problem, self._solve_seconds = problem, 0.0
         self._probes = locate(problem.mesh, problem.probes) if len(problem.probes) else None
         self._travel_time = problem.router.routes().distance / layout.parameters.free_speed
         self._body_areas = np.array([source.body_area for source in problem.sources])
@@ -35,16 +39,15 @@ class AgentModel:
         self._people: People | None = None
         self._fields: dict[str, Floats] | None = None
         self._sample: Sample | None = None
-        self.step(0.0)  # for what is due at the very start
+        self._begin()
 
     @property
     def time(self) -> float:
         """In seconds."""
         return self._crowd.time
 
-    def step(self, dt: float = SAMPLE_INTERVAL) -> None:
-        """Go on by so many seconds."""
-        started, until = time.perf_counter(), self.time + dt
+    def _advance(self, until: float) -> None:
+        started = time.perf_counter()
         if self._stress:
             self._stress.spread(self._crowd, until=until)
         self._crowd.advance(until)
@@ -87,7 +90,15 @@ class AgentModel:
         """The people, spread over the mesh."""
         density, velocity, pressure, _ = self._spread().values()
         peak, _, exposure = self._peaks.rows.copy()
-        return Fields(density, velocity, None, pressure, self._travel_time, peak, exposure)
+        return Fields(
+            density.copy(),
+            velocity.copy(),
+            None,
+            pressure.copy(),
+            self._travel_time.copy(),
+            peak,
+            exposure,
+        )
 
     def trouble_spot(self) -> Point:
         """The place of the person who has the most others close by."""
@@ -99,8 +110,10 @@ class AgentModel:
         x, y = people.position[np.where(people.is_casualty, -1, density).argmax()].tolist()
         return x, y
 
-    def state(self) -> State:
-        """What a checkpoint keeps."""
+    def _set_open(self, opening: int, is_open: bool) -> bool:
+        return self._crowd.set_open(opening, is_open)
+
+    def _state(self) -> State:
         return {
             "crowd": self._crowd.state(),
             "gauges": self._detectors.state(),
@@ -108,8 +121,7 @@ class AgentModel:
             "peaks": [self._peaks.rows, self._peaks.time],
         }
 
-    def restore(self, state: State | None) -> None:
-        """The reverse of `state`."""
+    def _restore(self, state: State | None) -> None:
         assert state is not None  # this is rank 0
         self._crowd.restore(state["crowd"])
         self._detectors.restore(state["gauges"])
@@ -130,6 +142,7 @@ class AgentModel:
             casualties=self._crowd.casualties,
             person_steps=self._crowd.person_steps,
             stressed=self._stress.reached if self._stress else None,
+            notices=self._notices(),
         )
 
     def _spread(self) -> dict[str, Floats]:

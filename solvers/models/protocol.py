@@ -1,7 +1,7 @@
 """What every evacuation model offers to the loop that runs it."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from analysis.results.folder import SAMPLE_INTERVAL
 from analysis.results.people import People
@@ -9,6 +9,14 @@ from analysis.results.result import OpeningResult, Peak, PedestrianClass, Point
 from analysis.results.vtk_series import Piece
 from geometry.problem.problem import Problem
 from geometry.support.arrays import Floats
+
+if TYPE_CHECKING:
+    from mpi4py import MPI
+
+    import dolfinx
+    import ufl
+
+    from solvers.models.history import History
 
 type State = dict[str, Any]
 """What a checkpoint file keeps. See `analysis.results.checkpoint`."""
@@ -50,10 +58,12 @@ class Sample(NamedTuple):
     """Persons queueing before each exit, and then each door."""
     areas: Floats
     """Density and mean speed in each measuring area."""
+    added: float = 0.0
+    """Persons whom terms have added so far, less those taken away."""
 
 
 class Fields(NamedTuple):
-    """Values at the nodes of a rank's piece of the mesh. The manual gives their units."""
+    """Values at the points of `Model.piece`, as the run folder's frames have them."""
 
     density: Floats
     velocity: Floats
@@ -77,6 +87,7 @@ class Totals(NamedTuple):
     stressed: int | None = None
     nodes: int | None = None
     classes: Sequence[PedestrianClass] | None = None
+    notices: Sequence[str] | None = None
 
 
 class DivergedError(ArithmeticError):
@@ -84,9 +95,21 @@ class DivergedError(ArithmeticError):
 
 
 class Model(Protocol):
-    """A crowd in motion. Only `step` and `restore` change it. Under MPI, calls are collective."""
+    """A crowd in motion, as `build_model` makes it. Under MPI, all ranks make each call together.
 
+    Only `step`, `open`, `close` and `restore` change it.
+
+    Attributes:
+        comm: the ranks that share it.
+        places: the names of its exits, doors, lines and areas, in the order of a `Sample`.
+        problem: what it solves, with the `plan` and the whole `mesh`; None on all but rank 0.
+        history: its `samples` so far, four a second.
+    """
+
+    comm: "MPI.Intracomm"
     places: Places
+    problem: Problem | None
+    history: "History"
 
     @property
     def time(self) -> float:
@@ -97,6 +120,18 @@ class Model(Protocol):
 
     def sample(self) -> Sample:
         """Count the crowd. Until the next step, one rank may ask for this again by itself."""
+
+    def queue(self, opening: str) -> float:
+        """The persons who are queueing before the exit or door of this name."""
+
+    def open(self, opening: str) -> None:
+        """Open an exit or door that is shut now. The scenario's later closures still come."""
+
+    def close(self, opening: str) -> None:
+        """Shut an exit or door from now on."""
+
+    def will_add_people(self, until: float) -> bool:
+        """Whether terms would bring people onto an empty floor before that time."""
 
     def piece(self) -> Piece:
         """This rank's piece of the mesh."""
@@ -118,3 +153,26 @@ class Model(Protocol):
 
     def restore(self, state: State | None) -> None:
         """Take up the state that rank 0 gives."""
+
+
+class ContinuumModel(Model, Protocol):
+    """The continuum, whose fields are DOLFINx functions too."""
+
+    @property
+    def mesh(self) -> "dolfinx.mesh.Mesh":
+        """As the ranks share it."""
+
+    @property
+    def ds(self) -> "ufl.Measure":
+        """The measure of the outline. `ds(0)` is the walls, and `ds(n)` the plan's nth exit."""
+
+    def function(self, name: str) -> "dolfinx.fem.Function":
+        """A field as a continuous, piecewise linear function, with its ghosts up to date.
+
+        It follows the model from step to step, so a form of it need be compiled only once. Use its
+        `copy()` to keep a moment. Writing to it does not change the model.
+
+        Args:
+            name: density, velocity, propulsion, pressure, travel_time, peak_density, exposure,
+                or heading.
+        """

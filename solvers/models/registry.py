@@ -38,12 +38,19 @@ class ModelKind(NamedTuple):
         return largest[0] if largest[0] > largest[1] else None
 
     def prepare(
-        self, scenario: "Scenario", parameters: Any, mesh: "FloorMesh", probes: Any = ()
+        self,
+        scenario: "Scenario",
+        parameters: Any,
+        mesh: "FloorMesh",
+        probes: Any = (),
+        *,
+        is_scripted: bool = False,
     ) -> Any:
         """The model's layout: the `problem`, and what all its runs share."""
         from geometry.problem.problem import pose_problem
 
-        return self.crowd.prepare(parameters, pose_problem(scenario, parameters, mesh, probes))
+        problem = pose_problem(scenario, parameters, mesh, probes, is_scripted=is_scripted)
+        return self.crowd.prepare(parameters, problem)
 
     @property
     def crowd(self) -> Any:
@@ -66,6 +73,9 @@ PRESET_NOTICES = {
     "panic": ("Densities, pressures and casualties under the panic preset are not validated.",),
     "paper": ("The paper preset reproduces a study, and does not predict real crowds.",),
 }
+
+BACKENDS = ("kernels", "ufl")
+"""Of the continuum."""
 
 
 def find_model(name: str) -> ModelKind:

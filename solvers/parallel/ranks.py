@@ -91,6 +91,11 @@ def lead[Result](action: Callable[[MpiRanks], Result], comm: MPI.Intracomm | Non
             send(comm, dismissal, rank)
 
 
+def is_leading() -> bool:
+    """Whether this is within `lead`, so that the other ranks do not make the same calls."""
+    return _leading.get() is not None
+
+
 def lead_command(
     parser: Parser, action: Callable[[Any], int | None], arguments: Sequence[str] | None
 ) -> int:

@@ -16,8 +16,7 @@ from analysis.results.vtk_series import Piece
 from analysis.results.writer import RunWriter
 from solvers.models.protocol import Model
 from solvers.parallel.interrupts import OrderlyStop, stop_requested
-from solvers.running.history import History
-from solvers.running.loop import Callback, simulate
+from solvers.running.loop import Callback, run_loop
 from solvers.running.schedule import Schedule
 
 _LATEST = "latest"
@@ -31,7 +30,6 @@ def record_run(
     model: Model,
     schedule: Schedule,
     *,
-    comm: MPI.Intracomm = MPI.COMM_SELF,
     writer: RunWriter | None = None,
     callbacks: Sequence[Callback] = (),
 ) -> EvacuationResult:
@@ -40,38 +38,39 @@ def record_run(
     Raises:
         OrderlyStop: on every rank, once a signal has asked for it and a checkpoint is written.
     """
-    history, frames = History(), _Frames(schedule.frame_interval, comm, writer)
+    comm = model.comm
+    frames = _Frames(schedule.frame_interval, comm, writer)
     saved = writer.checkpoints.load(_LATEST) if writer else None
-    if shared := _from_leader(comm, saved and (saved["history"], saved["last_frame"])):
-        history.restore(shared[0])
-        frames.last_time = shared[1]
-        model.restore(saved and saved["simulation"])
-    usual: list[Callback] = [_Ending(history, schedule)]
+    if (last_frame := _from_leader(comm, saved["last_frame"] if saved else None)) is not None:
+        frames.last_time = last_frame
+        model.restore(saved)
+    usual: list[Callback] = [Ending(schedule)]
     if writer:
         writer.rewind(written_until := model.time if saved else -1.0, last_frame=frames.last_time)
         usual.append(_Tables(writer, written_until))
     usual += [frames] if _from_leader(comm, bool(writer)) else []
-    usual.append(_Checkpoint(schedule, history, frames, comm, writer))
-    return simulate(model, history, until=schedule.max_time, callbacks=[*usual, *callbacks])
+    usual.append(_Checkpoint(schedule, frames, comm, writer))
+    return run_loop(model, until=schedule.max_time, callbacks=[*usual, *callbacks])
 
 
-class _Ending:
+class Ending:
     """Stops a run whose floor is empty, or whose crowd neither leaves nor gets any closer."""
 
     interval = SAMPLE_INTERVAL
 
-    def __init__(self, history: History, schedule: Schedule) -> None:
-        self._history, self._schedule = history, schedule
+    def __init__(self, schedule: Schedule) -> None:
+        self._schedule = schedule
 
     def __call__(self, model: Model) -> Outcome | None:
-        now, samples = model.sample(), self._history.samples
+        now, samples = model.sample(), model.history.samples
         if now.remaining < NOBODY:
-            return Outcome.EMPTY
+            return None if model.will_add_people(self._schedule.max_time) else Outcome.EMPTY
         span = round(self._schedule.stall_time / SAMPLE_INTERVAL)
         if len(samples) <= span or (before := samples[-1 - span]).time < self._schedule.last_event:
             return None
         is_closer = before.way_left - now.way_left >= _STALL_METRES * now.remaining
-        is_leaving = before.remaining - now.remaining >= _STALL_PERSONS
+        gained = now.added - before.added
+        is_leaving = max(before.remaining - now.remaining + gained, abs(gained)) >= _STALL_PERSONS
         return None if is_closer or is_leaving else Outcome.STALLED
 
 
@@ -121,12 +120,11 @@ class _Checkpoint:
     def __init__(
         self,
         schedule: Schedule,
-        history: History,
         frames: _Frames,
         comm: MPI.Intracomm,
         writer: RunWriter | None,
     ) -> None:
-        self._schedule, self._history, self._frames = schedule, history, frames
+        self._schedule, self._frames = schedule, frames
         self._comm, self._writer = comm, writer
         self._due = time.monotonic() + schedule.checkpoint_interval
 
@@ -138,9 +136,9 @@ class _Checkpoint:
         is_due = bool(self._writer) and (is_stopping or is_last or started >= self._due)
         is_due, is_stopping = _from_leader(self._comm, (is_due, is_stopping))
         if is_due:
-            state = {"simulation": model.state(), "last_frame": self._frames.last_time}
+            state = model.state() | {"last_frame": self._frames.last_time}
             if self._writer:
-                self._writer.checkpoints.save(_LATEST, state | {"history": self._history.state()})
+                self._writer.checkpoints.save(_LATEST, state)
             rest = (time.monotonic() - started) / _CHECKPOINT_SHARE
             self._due = started + max(self._schedule.checkpoint_interval, rest)
         if is_stopping:

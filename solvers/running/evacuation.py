@@ -1,7 +1,7 @@
 """The main job, as a function."""
 
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,15 +9,18 @@ from typing import TYPE_CHECKING, Any
 from analysis.results import folder as run_folder
 from analysis.results.run import Run, open_run
 from geometry.support.errors import InputError, require_positive
-from solvers.models.registry import PRESET_NOTICES, find_model
-from solvers.parallel.ranks import MpiRanks, lead
+from solvers.models.registry import find_model
+from solvers.parallel.ranks import MpiRanks, is_leading, lead
+from solvers.running.extensions import Extensions, offered, offering
 from solvers.running.mesh_error import REFINEMENT, add_mesh_error
-from solvers.running.preconditions import require_runnable
 
 if TYPE_CHECKING:
     from mpi4py import MPI
 
     from geometry.scenario import Scenario
+    from solvers.continuum.physics.laws import Laws
+    from solvers.continuum.physics.terms import Term
+    from solvers.running.loop import Callback
 
 METHOD_VERSION = 2
 """Under 1, only doors had a capacity, any body passed any gap, and exposure began at a step."""
@@ -45,10 +48,15 @@ def run_evacuation(
     all_ranks: bool = False,
     progress: bool = False,
     comm: "MPI.Intracomm | None" = None,
+    laws: "Laws | None" = None,
+    terms: "Sequence[Term]" = (),
+    backend: str = "kernels",
+    callbacks: "Sequence[Callback | Callable[[Any], Any]]" = (),
 ) -> Run:
     """Empty a room, and write a run folder. `analysis.write_report` adds the pictures.
 
-    Under MPI, every rank calls this and gets the same result. Rank 0's arguments count.
+    Under MPI, every rank calls this and gets the same result. Rank 0's arguments count, but
+    each rank uses its own laws, terms and callbacks, which must be alike.
 
     Args:
         scenario: the plan and the crowd.
@@ -72,6 +80,9 @@ def run_evacuation(
         all_ranks: use every rank, even where that is slower.
         progress: print what is being run, and a progress bar.
         comm: the ranks to use; by default all.
+        laws, terms, backend: for the continuum, as in `build_model`. The run records them.
+        callbacks: as in `simulate`. They follow the first run of an ensemble, and a checkpoint
+            does not keep their own state.
 
     Returns:
         The run. If people remain, its `evacuation_time` is None and `result.outcome` says why.
@@ -90,7 +101,8 @@ def run_evacuation(
         if seed < 0:
             raise InputError(f"The seed must be 0 or more, not {seed}.")
         chosen = find_model(model)
-        values = chosen.parameters(preset, parameters or {})
+        chosen.parameters(preset, parameters or {})
+        extensions.require_usable(chosen)
         if error_estimate and chosen.has_agents:
             raise InputError("--error-estimate is for the continuum. For agents, use --runs 20.")
         folder = None if out is None else Path(out)
@@ -100,41 +112,56 @@ def run_evacuation(
             run_folder.require_usable(folder, overwrite=overwrite)
 
         # Only rank 0 comes here, and only with good input, so nobody else waits for the imports.
-        from geometry.meshing.mesh_size import choose_mesh_size
-        from geometry.scenario.bodies import fit_bodies
-
-        require_runnable(scenario, chosen, values, probes=probes)
-        size, method = choose_mesh_size(scenario.plan, mesh_size), METHOD_VERSION
-        if resume:
-            run_folder.require_resumable(folder)
-            method = open_run(str(folder)).summary.get("method_version", 1)
-        fitted = scenario.with_whole_people() if chosen.has_agents else scenario
-        if method == 1:
-            fitted = fitted.as_in_first_release()
-        else:
-            fitted = fit_bodies(fitted, radius=chosen.widened_radius(preset, values))
-
         from analysis.results.writer import RunWriter
-        from geometry.meshing.mesh import mesh_plan
-        from solvers.hand_calculation.calculation import calculate_by_hand
         from solvers.running import console, resuming, summary
         from solvers.running.jobs import plan_job
+        from solvers.running.loop import UserCallback
+        from solvers.running.preparation import prepare
         from solvers.running.schedule import plan_schedule
 
+        for callback in callbacks:
+            UserCallback(callback)
+        parcel = None
+        if is_alone_here and mpi_ranks.size > 1 and extensions != offered_before:
+            import cloudpickle
+
+            parcel = cloudpickle.dumps(extensions)
+        if resume:
+            run_folder.require_resumable(folder)
         earlier, mesh = resuming.find_unfinished(folder) if resume and folder else (None, None)
+        method = earlier.summary.get("method_version", 1) if earlier else METHOD_VERSION
         if progress:
             context.enter_context(console.telling_of_compilation())
-        layout = chosen.prepare(fitted, values, mesh or mesh_plan(scenario.plan, size=size), probes)
-        problem, seeds = layout.problem, range(seed, seed + runs)
+        ready = prepare(
+            scenario,
+            extensions,
+            model=model,
+            preset=preset,
+            parameters=parameters or {},
+            mesh_size=mesh_size,
+            probes=probes,
+            is_scripted=bool(callbacks),
+            mesh=mesh,
+            is_of_first_release=method == 1,
+        )
+        layout, problem, seeds = ready.layout, ready.layout.problem, range(seed, seed + runs)
         schedule = plan_schedule(problem, max_time, frame_interval, checkpoint_interval)
-        job = plan_job(chosen, layout, schedule, mpi_ranks, seeds, threads, all_ranks=all_ranks)
-        hand = calculate_by_hand(fitted, speed=values.free_speed)
-        notices = fitted.notices + PRESET_NOTICES[preset] + layout.notices + job.notices
-        settings = {"model": model, "preset": preset, "method_version": method}
-        settings |= summary.describe_input(fitted, problem, values)
+        job = plan_job(
+            chosen,
+            layout,
+            schedule,
+            mpi_ranks,
+            seeds,
+            threads,
+            all_ranks=all_ranks,
+            extensions=extensions,
+            parcel=parcel,
+        )
+        settings = {"model": model, "preset": preset, "method_version": method} | ready.record
+        settings |= summary.describe_input(ready.scenario, problem, layout.parameters)
         settings |= {"seeds": [seeds[0], seeds[-1]] if chosen.has_agents else None}
         settings |= {"max_time_s": schedule.max_time, "ranks": job.ranks}
-        settings |= {"hand_calculation": hand.stored()}
+        settings |= {"hand_calculation": ready.hand.stored()}
         if earlier:
             resuming.require_same(earlier, settings, mesh_size)
             if resuming.has_ended(earlier):
@@ -144,15 +171,17 @@ def run_evacuation(
             folder = run_folder.claim(folder, plan_name=scenario.plan.name, overwrite=overwrite)
         if progress:
             console.announce(problem, f"{model} model, {preset} preset", job, mpi_ranks)
-        with resuming.resumable(folder, problem, settings | {"notices": notices}):
+        with resuming.resumable(
+            folder, problem, settings | {"notices": ready.notices + job.notices}
+        ):
             with (
                 RunWriter(folder, problem, trajectories=trajectories) as writer,
-                console.showing_progress(problem.people, is_shown=progress) as callbacks,
+                console.showing_progress(problem.people, is_shown=progress) as bar,
             ):
-                output = {"layout": layout, "writer": writer, "callbacks": callbacks}
+                output = {"layout": layout, "writer": writer, "callbacks": bar}
                 results = mpi_ranks.run(job.work, ranks=job.ranks, **output)
-            is_capped = values.exit_law == "capacity"
-            result = summary.conclude(results, fitted, hand, notices, is_capped=is_capped)
+            result = ready.conclude(results, job.notices)
+            settings |= {"people": result.people if result.added else problem.people}
             run_folder.write_summary(
                 folder, result.stored() | {"versions": summary.versions()} | settings
             )
@@ -166,6 +195,7 @@ def run_evacuation(
         if not error_estimate or run.evacuation_time is None:
             return run
         same: dict[str, Any] = {"preset": preset, "parameters": parameters, "max_time": max_time}
+        same |= extensions._asdict()
         finer = float(f"{run.summary['mesh_size_m'] / REFINEMENT:.3g}")
         with scratch_run(
             scenario, mesh_size=finer, all_ranks=all_ranks, progress=progress, **same
@@ -173,7 +203,10 @@ def run_evacuation(
             add_mesh_error(run, second)
         return open_run(run.folder)
 
-    return lead(with_error, comm)
+    extensions, is_alone_here = Extensions(laws, terms, backend, callbacks), is_leading()
+    offered_before = offered()
+    with offering(extensions):
+        return lead(with_error, comm)
 
 
 @contextmanager

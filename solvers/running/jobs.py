@@ -1,5 +1,6 @@
 """How a model's work is shared: the continuum splits its mesh, and agent models their seeds."""
 
+import pickle
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -11,17 +12,20 @@ from analysis.results.checkpoint import Checkpoints
 from analysis.results.folder import Outcome
 from analysis.results.result import EvacuationResult
 from analysis.results.writer import RunWriter
+from solvers.models.history import by_name
 from solvers.models.protocol import places_of
 from solvers.models.registry import ModelKind
 from solvers.parallel.interrupts import OrderlyStop, request_stop, stop_requested
 from solvers.parallel.ranks import MpiRanks
 from solvers.running.callbacks import record_run
-from solvers.running.history import by_name
-from solvers.running.loop import Callback
+from solvers.running.extensions import Extensions, offered
+from solvers.running.loop import Callback, UserCallback
 from solvers.running.schedule import Schedule
 
 _NODES_PER_RANK = 4000
 """The fewest mesh nodes that repay a rank's start-up and messages."""
+_UFL_COST = 10
+"""Roughly that of a node in the `ufl` back end, beside the kernels."""
 
 
 class Job(NamedTuple):
@@ -43,8 +47,12 @@ def plan_job(
     threads: int | None,
     *,
     all_ranks: bool,
+    extensions: Extensions,
+    parcel: bytes | None,
 ) -> Job:
-    """Choose the ranks and threads."""
+    """Choose the ranks and threads. Ranks that lack the `extensions` find them in the `parcel`."""
+    # A script's own code may talk to every rank.
+    all_ranks |= bool(extensions.terms or extensions.callbacks) and not model.has_agents
     available = mpi_ranks.size if all_ranks else mpi_ranks.with_own_core
     if model.has_agents:
         ranks = min(available, len(seeds))
@@ -54,22 +62,33 @@ def plan_job(
             description = f"seeds {seeds[0]} to {seeds[-1]}; the bar follows the first run"
         work = partial(_run_agents, model, schedule, seeds, threads)
         return Job(work, ranks, description, "each takes whole runs; see --runs")
-    nodes = len(layout.problem.mesh.points)
+    nodes, is_ufl = len(layout.problem.mesh.points), extensions.backend == "ufl"
+    fewest = _NODES_PER_RANK // (_UFL_COST if is_ufl else 1)
     return Job(
-        partial(_run_continuum, schedule),
-        available if all_ranks else min(available, max(nodes // _NODES_PER_RANK, 1)),
-        f"{nodes:,} nodes {layout.problem.mesh.size:g} m apart",
+        partial(_run_continuum, schedule, parcel),
+        available if all_ranks else min(available, max(nodes // fewest, 1)),
+        f"{nodes:,} nodes {layout.problem.mesh.size:g} m apart" + ", from the UFL forms" * is_ufl,
         "the mesh is small; see --all-ranks",
         ("The continuum model is not random, so it ran once.",) * (len(seeds) > 1),
     )
 
 
 def _run_continuum(
-    schedule: Schedule, comm: MPI.Intracomm, *, layout: Any = None, **output: Any
+    schedule: Schedule,
+    parcel: bytes | None,
+    comm: MPI.Intracomm,
+    *,
+    layout: Any = None,
+    writer: RunWriter | None = None,
+    callbacks: Sequence[Callback] = (),
 ) -> list[EvacuationResult]:
-    from solvers.continuum.model import ContinuumModel
+    from solvers.continuum.model import Continuum
 
-    return [record_run(ContinuumModel(comm, layout), schedule, comm=comm, **output)]
+    laws, terms, backend, own = pickle.loads(parcel) if parcel and comm.rank else offered()
+    model = Continuum(comm, layout, laws=laws, terms=terms, backend=backend, keeps_mesh=bool(own))
+    return [
+        record_run(model, schedule, writer=writer, callbacks=[*map(UserCallback, own), *callbacks])
+    ]
 
 
 def _run_agents(
@@ -88,6 +107,7 @@ def _run_agents(
 
     layout = comm.bcast(layout) if comm.size > 1 else layout
     field_maker, ours = FieldMaker(layout.problem.mesh), seeds[comm.rank :: comm.size]
+    callbacks = [*map(UserCallback, offered().callbacks), *callbacks]
     finished = Checkpoints(comm.bcast(writer and writer.folder))
 
     def run(seed: int, threads: int = 1) -> EvacuationResult | None:

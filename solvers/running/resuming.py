@@ -13,8 +13,18 @@ from geometry.meshing.mesh import FloorMesh
 from geometry.problem.problem import Problem
 from geometry.support.errors import InputError
 from solvers.parallel.interrupts import deferring_signals
+from solvers.running.summary import PLAIN_CONTINUUM
 
-_MUST_AGREE = ("model", "preset", "input", "scenario", "probes", "seeds", "parameters")
+_MUST_AGREE = (
+    "model",
+    "preset",
+    "input",
+    "scenario",
+    "probes",
+    "seeds",
+    "parameters",
+    *PLAIN_CONTINUUM,
+)
 
 
 def find_unfinished(folder: Path) -> tuple[Run, FloorMesh | None]:
@@ -45,15 +55,15 @@ def resumable(folder: Path, problem: Problem, settings: dict[str, Any]) -> Itera
 
 def has_ended(run: Run) -> bool:
     """Whether there is nothing to go on with."""
-    return run.result.outcome not in (Outcome.TIME_LIMIT, Outcome.UNFINISHED)
+    return run.result.outcome not in (Outcome.TIME_LIMIT, Outcome.STOPPED, Outcome.UNFINISHED)
 
 
 def require_same(earlier: Run, settings: Mapping[str, Any], mesh_size: float | None) -> None:
     """Refuse to go on with other settings than those that the run was started with."""
-    now = json.loads(json.dumps({key: settings[key] for key in _MUST_AGREE}))
+    now = json.loads(json.dumps({key: settings[key] for key in _MUST_AGREE if key in settings}))
     now["mesh_size_m"] = mesh_size or earlier.summary["mesh_size_m"]
     del now["input"]["name"]  # a file may be renamed
-    if difference := _first_difference(dict(earlier.summary), now, ""):
+    if difference := _first_difference(PLAIN_CONTINUUM | dict(earlier.summary), now, ""):
         raise InputError(
             f"The run in {earlier.folder} was started with other settings: {difference}. Repeat "
             "the first command with --resume, or start anew with --overwrite."
@@ -65,6 +75,6 @@ def _first_difference(then: Any, now: Any, key: str) -> str | None:
     if isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
         then, now = dict(enumerate(then, 1)), dict(enumerate(now, 1))
     if not (isinstance(then, dict) and isinstance(now, dict)):
-        return None if then == now else f"{key} was {then!s:.70}, and is now {now!s:.70}"
+        return None if then == now else f"{key} was {then!s:.120}, and is now {now!s:.120}"
     found = (_first_difference(then[k], now[k], f"{key} {k}".strip()) for k in now if k in then)
     return next(filter(None, found), None)

@@ -17,7 +17,21 @@ from geometry.scenario import Scenario
 from geometry.scenario.description import describe_scenario
 from solvers.hand_calculation.opinion import fast_inflows, judge
 
-_NOT_AVERAGED = ("outcome", "trouble_at", "peak_density_at", "peak_density_time_s", "seed")
+PLAIN_CONTINUUM: dict[str, Any] = {
+    "backend": "kernels",
+    "laws": {"speed": "built-in", "pressure": "built-in"},
+    "terms": [],
+}
+"""What a run records if a script adds nothing. It holds for the releases that recorded none."""
+
+_NOT_AVERAGED = (
+    "notices",
+    "outcome",
+    "trouble_at",
+    "peak_density_at",
+    "peak_density_time_s",
+    "seed",
+)
 _LONG_QUEUE, _LONG_QUEUE_SHARE, _MOST_GAPS = 10, 0.1, 5
 _LIBRARIES = ("dolfinx", "petsc4py", "mpi4py", "gmsh", "numba", "numpy", "shapely")
 
@@ -47,14 +61,14 @@ def conclude(
 ) -> EvacuationResult:
     """The result of the one run or the ensemble, held against the hand calculation."""
     result = runs[0] if len(runs) == 1 else _mean_result(runs)
-    listed = _doors_to_list(result, scenario, hand)
+    own, listed = runs[0].notices, _doors_to_list(result, scenario, hand)
     result, *runs = (
         x.changed(doors={name: x.doors[name] for name in listed}) for x in (result, *runs)
     )
     warnings, notes = judge(result, hand, scenario, is_capped=is_capped)
     notes += fast_inflows(scenario)
     # Warnings are among the notices too, for programs that know only those.
-    result = result.changed(warnings=warnings, notices=[*warnings, *notes, *notices])
+    result = result.changed(warnings=warnings, notices=[*warnings, *own, *notes, *notices])
     return result.changed(runs=runs) if len(runs) > 1 else result
 
 

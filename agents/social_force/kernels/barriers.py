@@ -62,7 +62,7 @@ class Barriers(NamedTuple):
 def index_barriers(problem: Problem, *, reach: float) -> Barriers:
     """Index the plan, so that `near` finds every wall within `reach` of a point on the floor."""
     plan, gates = problem.plan, problem.gates
-    openings = plan.exits + (plan.doors if problem.rules.timetable.spans else ())
+    openings = plan.exits + (plan.doors if problem.may_shut_doors else ())
     solid = [_records(wall, NO_OPENING) for wall in directed_lines(plan.walls, plan.walkable)]
     solid += [_records(opening.line, index) for index, opening in enumerate(openings)]
     walls = _indexed(np.concatenate(solid), plan.walkable.bounds, reach)

@@ -74,7 +74,7 @@ def split_at_cuts(operators: "Operators", cuts: Cuts) -> tuple[Edges, CutEdges]:
     chosen, row = np.unique(edge, return_inverse=True)
     crossing = edges.subset(chosen)
     length = crossing.length * np.where(crossing.ends[:, 1] < owned, 1.0, 0.5)
-    face, face_cut, face_sign = _beyond_faces(operators.boundary, points, cuts)
+    face, face_cut, face_sign = beyond_faces(operators.boundary, points, cuts)
     row, cut = np.append(row, len(chosen) + face), np.append(cuts.owners[piece], face_cut)
     lengths, order = np.append(length, operators.boundary.length), np.argsort(row, kind="stable")
     is_free = np.ones(len(edges.ends), bool)
@@ -89,9 +89,7 @@ def split_at_cuts(operators: "Operators", cuts: Cuts) -> tuple[Edges, CutEdges]:
     )
 
 
-def _beyond_faces(
-    boundary: Boundary, points: Floats, cuts: Cuts
-) -> tuple[Indices, Indices, Floats]:
+def beyond_faces(boundary: Boundary, points: Floats, cuts: Cuts) -> tuple[Indices, Indices, Floats]:
     """Each face of an exit, with each cut that is crossed in leaving by it, and the direction."""
     faces = np.flatnonzero(boundary.opening != WALL)
     exits, ends = boundary.opening[faces], cuts.sills.reshape(-1, 2)

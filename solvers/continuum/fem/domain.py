@@ -1,6 +1,7 @@
 """The mesh as DOLFINx distributes it, and the way between a rank's nodes and the whole mesh."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from mpi4py import MPI
@@ -25,7 +26,7 @@ class Domain:
 
     Attributes:
         comm: the ranks that share the mesh.
-        space: the continuous, piecewise linear functions; None once it has served for assembly.
+        space: the continuous, piecewise linear functions; None once it is no longer needed.
         dofs: each owned node's number in that space.
         part: the owned nodes, the ghosts and the cells.
         index_map: who owns the ghosts.
@@ -47,6 +48,19 @@ class Domain:
     def original(self) -> Indices:
         """Each owned node's number in the `FloorMesh`."""
         return self.part.nodes[: len(self.dofs)]
+
+    @cached_property
+    def ds(self) -> ufl.Measure:
+        """The outline, with the tag 0 on the walls, and from 1 on the exits."""
+        mesh, tags = self.space.mesh, (self.facet_exits - WALL).astype(np.int32)
+        return ufl.Measure(
+            "ds", mesh, subdomain_data=dolfinx.mesh.meshtags(mesh, 1, self.facets, tags)
+        )
+
+    @cached_property
+    def by_dof(self) -> Indices:
+        """The owned nodes in the order of the space: the reverse of `dofs`."""
+        return np.argsort(self.dofs)
 
     def local(self, numbers: Indices) -> Indices:
         """The places of the mesh's nodes among this rank's, or −1."""

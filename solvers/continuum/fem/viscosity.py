@@ -13,8 +13,8 @@ from geometry.support.arrays import Floats, Indices
 from solvers.continuum.fem.operators import Operators
 from solvers.continuum.kernels.arrays import WALL, Vectors
 
-_PENALTY = 2.0
-_GAMMA = 1 - math.sqrt(0.5)
+NO_SLIP_PENALTY = 2.0
+SDIRK_DIAGONAL = 1 - math.sqrt(0.5)
 """The diagonal of the two-stage, L-stable method of Alexander (1977)."""
 
 
@@ -28,7 +28,7 @@ def with_no_slip_walls(operators: Operators) -> Operators:
     row = _rows(operators)
     wall = (_wall_vectors(operators) / operators.area)[row]  # n / d
     stress = wall.real * weights[:, 0] + wall.imag * weights[:, 1]
-    stress -= _PENALTY * np.abs(wall) ** 2 * (neighbour == row)
+    stress -= NO_SLIP_PENALTY * np.abs(wall) ** 2 * (neighbour == row)
     weights = np.column_stack([weights[:, :2], weights[:, 2] + stress])
     return replace(operators, stencil=operators.stencil._replace(weights=weights))
 
@@ -59,13 +59,13 @@ class ImplicitViscosity:
         """The velocity, with shape (2, owned nodes), after viscosity alone has acted."""
         if not math.isclose(duration, self._duration, rel_tol=1e-9):
             self._rates.copy(self._system)
-            self._system.scale(-_GAMMA * duration)
+            self._system.scale(-SDIRK_DIAGONAL * duration)
             self._system.shift(1.0)
             self._solver.setOperators(self._system)
             self._duration = duration
         start = velocity.T.ravel()
         first = self._solve(start)
-        return self._solve(start + (1 / _GAMMA - 1) * (first - start)).reshape(-1, 2).T
+        return self._solve(start + (1 / SDIRK_DIAGONAL - 1) * (first - start)).reshape(-1, 2).T
 
     def _solve(self, known: Floats) -> Floats:
         self._known.array[:] = known

@@ -6,7 +6,7 @@ from geometry.jit.compiled import inlined
 from geometry.jit.fast_math import dot, greater, lesser, scaled
 from geometry.jit.simd import Lanes, lane, with_lane
 from solvers.continuum.physics.coefficients import Coefficients
-from solvers.continuum.physics.equations import pressure, sound_speed
+from solvers.continuum.physics.law_table import PRESSURE, SOUND_SPEED, laws_at
 
 
 class Crowd(NamedTuple):
@@ -34,7 +34,8 @@ class Flux(NamedTuple):
 @inlined
 def alone(density: float, model: Coefficients) -> Medium:
     """The medium of a class that has the floor to itself."""
-    return Medium(sound_speed(density, model), pressure(density, model))
+    laws = laws_at(model.laws, density)
+    return Medium(lane(laws, SOUND_SPEED), lane(laws, PRESSURE))
 
 
 @inlined

@@ -8,7 +8,6 @@ from geometry.jit.kernel_memory import on_stack, with_width
 from geometry.jit.simd import Lanes, lane, put, quad, quad_at
 from geometry.support.arrays import Floats, Indices
 from solvers.continuum.kernels.arrays import (
-    SOUND,
     Edges,
     Mixture,
     Stencil,
@@ -18,15 +17,16 @@ from solvers.continuum.kernels.arrays import (
     ends_of,
     gradient_at,
     is_live,
+    medium_at,
     press,
     set_gradient,
 )
-from solvers.continuum.kernels.fluxes import Crowd, Medium, alone, at_face, hll
+from solvers.continuum.kernels.fluxes import Crowd, Medium, at_face, hll
 from solvers.continuum.physics.coefficients import Coefficients
 
 # Edges are gathered into a batch that fits the first-level cache, with a row for each quantity.
 _BATCH = 96
-_LEFT, _RIGHT, _EDGE, _NORMAL, _FLUX, _SOUND, _ROWS = 0, 3, 6, 7, 9, 12, 14
+_LEFT, _RIGHT, _EDGE, _NORMAL, _FLUX, _MEDIA, _ROWS = 0, 3, 6, 7, 9, 12, 16
 
 
 @helper
@@ -65,12 +65,12 @@ def transport(
     for run in range(len(runs)):
         for edge in range(unsigned(first[runs[run, 0]]), unsigned(first[runs[run, 1]])):
             if is_live(edges, edge, work):
-                _enlist(batch, count, edges, edge, work, mixture)
+                _enlist(batch, count, edges, edge, work, mixture, model)
                 count += unsigned(1)
                 if count == _BATCH:
-                    _pass_fluxes(batch, count, edges, work, mixture, model, are_cut)
+                    _pass_fluxes(batch, count, edges, work, mixture, are_cut)
                     count = unsigned(0)
-    _pass_fluxes(batch, count, edges, work, mixture, model, are_cut)
+    _pass_fluxes(batch, count, edges, work, mixture, are_cut)
 
 
 @inlined
@@ -89,15 +89,21 @@ def _change_over(step: complex, work: Work, node: int) -> Lanes:
 
 @inlined
 def _enlist(
-    batch: Floats, slot: int, edges: Edges, edge: int, work: Work, mixture: Mixture
+    batch: Floats,
+    slot: int,
+    edges: Edges,
+    edge: int,
+    work: Work,
+    mixture: Mixture,
+    model: Coefficients,
 ) -> None:
     left, right = _face_states(edges, edge, work)
     _store(batch, _LEFT, slot, as_crowd(left))
     _store(batch, _RIGHT, slot, as_crowd(right))
     _store(batch, _EDGE, slot, (float(edge), edges.normal[edge]))
-    if mixture is not None:
-        batch[_SOUND, slot] = mixture[edges.ends[edge, 0], SOUND]
-        batch[_SOUND + 1, slot] = mixture[edges.ends[edge, 1], SOUND]
+    i, j = ends_of(edges, edge)
+    batch[_MEDIA, slot], batch[_MEDIA + 1, slot] = medium_at(mixture, i, lane(left, 0), model)
+    batch[_MEDIA + 2, slot], batch[_MEDIA + 3, slot] = medium_at(mixture, j, lane(right, 0), model)
 
 
 @inlined
@@ -107,16 +113,14 @@ def _pass_fluxes(
     edges: Edges,
     work: Work,
     mixture: Mixture,
-    model: Coefficients,
     are_cut: bool | np.bool,
 ) -> None:
     for slot in range(count):  # the loop that vectorises
         left, right = _load(batch, _LEFT, slot), _load(batch, _RIGHT, slot)
-        if mixture is None:
-            media = alone(left.density, model), alone(right.density, model)
-        else:
-            media = Medium(batch[_SOUND, slot], 0.0), Medium(batch[_SOUND + 1, slot], 0.0)
-        _store(batch, _FLUX, slot, hll(left, right, vector_at(batch, _NORMAL, slot), *media))
+        on_left = Medium(batch[_MEDIA, slot], batch[_MEDIA + 1, slot])
+        on_right = Medium(batch[_MEDIA + 2, slot], batch[_MEDIA + 3, slot])
+        normal = vector_at(batch, _NORMAL, slot)
+        _store(batch, _FLUX, slot, hll(left, right, normal, on_left, on_right))
 
     for slot in range(count):
         edge = unsigned(int(batch[_EDGE, slot]))

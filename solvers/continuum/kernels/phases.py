@@ -20,7 +20,6 @@ from solvers.continuum.kernels.arrays import (
     Work,
 )
 from solvers.continuum.physics.coefficients import Coefficients
-from solvers.continuum.physics.equations import pressure
 
 
 class Floor(NamedTuple):
@@ -52,11 +51,6 @@ class ClassArrays(NamedTuple):
     nodes: Nodes
     work: Work
     floor: Floor
-
-    @property
-    def rows(self) -> slice:
-        """Of the state."""
-        return _rows.py_func(self.number)  # type: ignore[attr-defined]
 
 
 @kernel
@@ -125,15 +119,6 @@ def update_vacuum(box: Box[ClassArrays], state: Floats, dt: float, steps: int) -
     number, nodes, _, floor = box.content
     own, runs = state[_rows(number)], floor.activity.everywhere
     update.update_vacuum(own, nodes, floor.mixture, floor.model, dt, steps, runs)
-
-
-@kernel
-def pressures(density: Floats, model: Coefficients) -> Floats:
-    """P at each density."""
-    result = np.empty_like(density)
-    for node, value in enumerate(density):
-        result[node] = pressure(value, model)
-    return result
 
 
 @inlined

@@ -7,7 +7,7 @@ import numpy as np
 from geometry.jit.compiled import helper, inlined
 from geometry.jit.fast_math import dot, greater, lesser, scaled, set_vector, unsigned, vector_at
 from geometry.jit.kernel_memory import on_stack, with_width
-from geometry.jit.simd import put, quad
+from geometry.jit.simd import lane, put, quad
 from geometry.support.arrays import Floats, Indices
 from solvers.continuum.kernels.activity import LONGEST_RUN, Activity, wake_around
 from solvers.continuum.kernels.arrays import (
@@ -25,13 +25,10 @@ from solvers.continuum.kernels.arrays import (
     medium_at,
     total_at,
 )
+from solvers.continuum.physics import law_table
 from solvers.continuum.physics.coefficients import Coefficients
-from solvers.continuum.physics.equations import (
-    acceleration,
-    enthalpy,
-    propulsion_change,
-    sound_speed,
-)
+from solvers.continuum.physics.equations import acceleration, propulsion_change
+from solvers.continuum.physics.law_table import laws_at
 
 
 @helper
@@ -48,14 +45,19 @@ def euler_step(
     """Set `result` to the state after a forward Euler step. No force acts on empty floor."""
     area, _, _, heading, speed_factor = nodes
     change, inflow = on_stack((STATE_ROWS, LONGEST_RUN), np.float64), with_width(work.inflow, 4)
+    speed = on_stack(LONGEST_RUN, np.float64)
     for run in range(len(runs)):
         first, count = _span(runs, run)
+        for slot in range(count):  # apart, so that the next loop vectorises
+            speed[slot] = _speed(
+                total_at(mixture, first + slot, state[DENSITY, first + slot]), model
+            )
         for slot in range(count):
             i = first + slot
             density, inertia = total_at(mixture, i, state[DENSITY, i]), state[DENSITY, i] + EMPTY
             v, p, e = _velocity(state, i), vector_at(state, PROPULSION, i), vector_at(heading, 0, i)
             force = acceleration(
-                density, v, p, e, vector_at(work.laplacian, 0, i), speed_factor[i], model
+                speed_factor[i] * speed[slot], v, p, e, vector_at(work.laplacian, 0, i), model
             )
             is_occupied = 1.0 * (state[DENSITY, i] > EMPTY)
             transported = scaled(1 / area[i], complex(inflow[i, 1], inflow[i, 2]))
@@ -80,8 +82,11 @@ def update_vacuum(
 ) -> None:
     """Let v and p on empty floor go on as those of a lone walker, by Heun's method."""
     after = on_stack((STATE_ROWS, LONGEST_RUN), np.float64)
+    speed, alone = on_stack(LONGEST_RUN, np.float64), _speed(EMPTY, model)
     for run in range(len(runs)):
         first, count = _span(runs, run)
+        for slot in range(count):
+            speed[slot] = alone if mixture is None else _speed(mixture[first + slot, TOTAL], model)
         for _ in range(steps):
             for slot in range(count):
                 i = first + slot
@@ -91,6 +96,7 @@ def update_vacuum(
                     total_at(mixture, i, EMPTY),
                     vector_at(nodes.heading, 0, i),
                     nodes.speed_factor[i],
+                    speed[slot],
                 )
                 v_1, p_1 = _vacuum_step(v, p, place, dt, model)
                 v_2, p_2 = _vacuum_step(v_1, p_1, place, dt, model)
@@ -131,12 +137,15 @@ def settle(
     batch, fastest = on_stack((4, LONGEST_RUN), np.float64), _reaction_rate(0j, 0j, model)
     for run in range(len(runs)):
         first, count = _span(runs, run)
+        for slot in range(count):  # apart, so that the next loop vectorises
+            i = first + slot
+            batch[2, slot] = medium_at(mixture, i, state[DENSITY, i], model).sound
         for slot in range(count):
             i = first + slot
             density, p = state[DENSITY, i], vector_at(state, PROPULSION, i)
             unlimited = _velocity(state, i)
             v = _within_limit(unlimited, nodes.speed_factor[i], model)
-            signal = math.sqrt(dot(v, v)) + medium_at(mixture, i, density, model).sound
+            signal = math.sqrt(dot(v, v)) + batch[2, slot]
             waves, viscous = nodes.girth[i] * signal, nodes.stiffness[i] * model.viscosity
             # Where viscosity governs, only the Laplacian's whole row sum is a bound.
             spreading = greater(waves + viscous, waves / 2 + 2 * viscous)
@@ -175,8 +184,14 @@ def mix(
             total = standing[i]
             for pedestrians, body_area in enumerate(body_areas):
                 total += body_area * state[pedestrians * STATE_ROWS + DENSITY, i]
-            mixture[i, TOTAL], mixture[i, SOUND] = total, sound_speed(total, model)
-            mixture[i, ENTHALPY] = enthalpy(total, model)
+            laws = laws_at(model.laws, total)
+            mixture[i, TOTAL], mixture[i, SOUND] = total, lane(laws, law_table.SOUND_SPEED)
+            mixture[i, ENTHALPY] = lane(laws, law_table.ENTHALPY)
+
+
+@inlined
+def _speed(density: float, model: Coefficients) -> float:
+    return lane(laws_at(model.laws, density), law_table.SPEED)
 
 
 @inlined
@@ -188,11 +203,15 @@ def _reaction_rate(v: complex, p: complex, model: Coefficients) -> float:
 
 @inlined
 def _vacuum_step(
-    v: complex, p: complex, place: tuple[float, complex, float], dt: float, model: Coefficients
+    v: complex,
+    p: complex,
+    place: tuple[float, complex, float, float],
+    dt: float,
+    model: Coefficients,
 ) -> tuple[complex, complex]:
-    density, e, speed_factor = place
+    density, e, speed_factor, speed = place
     propelled = propulsion_change(density, v, p, e, model)
-    faster = v + scaled(dt, acceleration(density, v, p, e, 0j, speed_factor, model))
+    faster = v + scaled(dt, acceleration(speed_factor * speed, v, p, e, 0j, model))
     return _within_limit(faster, speed_factor, model), p + scaled(dt, propelled)
 
 

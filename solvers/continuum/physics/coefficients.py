@@ -3,16 +3,16 @@
 import math
 from typing import NamedTuple
 
+from geometry.support.arrays import Floats
 from solvers.continuum.physics.parameters import ContinuumParameters
 
 
 class Coefficients(NamedTuple):
-    """See `ContinuumParameters` for the meanings."""
+    """See `ContinuumParameters` for the meanings. `laws` is for `law_table.laws_at`."""
 
-    free_speed: float
-    speed_decay: float
+    laws: Floats
+    target_factor: float
     max_density: float
-    push_speed: float
     speed_limit: float
     top_speed: float
     friction: float
@@ -21,21 +21,20 @@ class Coefficients(NamedTuple):
     chirality: float
     panic_strength: float
     critical_density: float
-    soft_pressure: float
-    stiff_pressure: float
-    pressure_exponent: int
     viscosity: float
     exit_speed: float
-    is_speed_constant: bool
     is_exit_tanh: bool
 
 
-def coefficients_of(parameters: ContinuumParameters) -> Coefficients:
+def coefficients_of(
+    parameters: ContinuumParameters, laws: Floats, top_speed: float
+) -> Coefficients:
     """Flatten the parameters."""
     return parameters.flattened(
         Coefficients,
+        laws=laws,
+        target_factor=parameters.target_factor,
         speed_limit=parameters.speed_limit or math.inf,
-        top_speed=parameters.free_speed if parameters.keeps_own_speed else math.inf,
-        is_speed_constant=parameters.speed_law == "constant",
+        top_speed=top_speed if parameters.keeps_own_speed else math.inf,
         is_exit_tanh=parameters.exit_law == "tanh",
     )

@@ -7,6 +7,9 @@ from pydantic import model_validator
 from geometry.building.capacity import CapacityParameters
 from geometry.support.parameters import parameter
 
+FASTEST = 20
+"""In m/s: the bound on any walking speed."""
+
 
 class ContinuumParameters(CapacityParameters):
     """The defaults are the `design` preset. `equations.py` shows where each parameter acts."""
@@ -14,7 +17,7 @@ class ContinuumParameters(CapacityParameters):
     speed_law: Literal["weidmann", "constant"] = parameter(
         "weidmann", "", "whether the target speed falls with density"
     )
-    free_speed: float = parameter(1.34, "V0", "walking speed on open floor, m/s", gt=0, le=20)
+    free_speed: float = parameter(1.34, "V0", "walking speed on open floor, m/s", gt=0, le=FASTEST)
     speed_decay: float = parameter(1.913, "g", "Weidmann's constant, persons/m²", gt=0)
     max_density: float = parameter(5.4, "rho_max", "density at a standstill, persons/m²", gt=0)
     push_speed: float = parameter(0.0, "V_push", "target speed in a standing crowd, m/s", ge=0)
@@ -54,6 +57,13 @@ class ContinuumParameters(CapacityParameters):
         if self.wall == "no-slip" and self.viscosity == 0:
             raise ValueError("A no-slip wall acts through viscosity. Set that above 0.")
         return self
+
+    @property
+    def target_factor(self) -> float:
+        """v_max / V. Steady walking has p = v, so this makes the steady speed V."""
+        if self.speed_law == "constant":  # the paper gives v_max itself
+            return 1.0
+        return (self.drive_rate + self.friction - 1) / self.drive_rate
 
     @property
     def vacuum_rate(self) -> float:

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geometry.jit.compiled import helper, inlined
-from geometry.jit.fast_math import decay, greatest, whole_power
+from geometry.jit.fast_math import decay, greatest
 from geometry.jit.simd import put, quad_at
 
 
@@ -14,11 +14,6 @@ from geometry.jit.simd import put, quad_at
 @given(st.floats(0, 50) | st.floats(0, math.inf))
 def test_decay_is_the_exponential(x):
     assert decay(x) == pytest.approx(math.exp(-x), rel=0, abs=1e-13)
-
-
-@pytest.mark.parametrize("n", range(32))
-def test_whole_power_is_the_power(n):
-    assert whole_power(1.3, n) == pytest.approx(1.3**n, rel=1e-14)
 
 
 @inlined

@@ -11,7 +11,7 @@ from geometry import Room, Scenario, mesh_plan
 from solvers.continuum import scheme
 from solvers.continuum.fem.partition import cut_parts, deal_cells
 from solvers.continuum.kernels.activity import reset
-from solvers.continuum.model import ContinuumModel
+from solvers.continuum.model import Continuum
 from solvers.continuum.physics.parameters import PRESETS
 from solvers.models.registry import MODELS
 from tests.support import rooms, two_rooms
@@ -31,7 +31,7 @@ def test_sleeping_floor_changes_no_digit(monkeypatch):
     layout = layout_of(Scenario(two_rooms(1), people=12, start=(0, 0, 2, 2)))
 
     def after_six_seconds():
-        simulation = ContinuumModel(MPI.COMM_SELF, layout)
+        simulation = Continuum(MPI.COMM_SELF, layout)
         simulation.step(6)
         return simulation.state(), simulation._scheme.floor.activity.is_awake.mean()
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.results.egress import NOBODY, Egress, middle_flow
+from analysis.results.egress import NOBODY, Egress, middle_flow, time_emptied
 from analysis.results.folder import Outcome
 from analysis.results.result import AreaResult, EvacuationResult, LineResult
 from solvers.models.protocol import Model, Places, Sample, State
@@ -24,15 +24,20 @@ class History:
 
     def result(self, model: Model, outcome: Outcome) -> EvacuationResult:
         """Of a run that ends here."""
+        self.record(model.sample())
         series, last = Sample(*self.state().values()), self.samples[-1]
-        time, people = np.asarray(series.time), self.samples[0].remaining
-        egress = Egress(time=time, remaining=np.asarray(series.remaining), exits={})
+        time, people = np.asarray(series.time), self.samples[0].remaining + max(last.added, 0)
+        # Like an inflow, those whom a term has yet to add are not yet out.
+        to_come = np.maximum(last.added - np.asarray(series.added), 0)
+        egress = Egress(time=time, remaining=series.remaining + to_come, exits={})
+        is_empty = outcome == Outcome.EMPTY or not last.added
         return EvacuationResult(
             outcome=outcome,
-            evacuation_time=egress.time_until(remaining=NOBODY),
+            evacuation_time=time_emptied(time, np.asarray(series.remaining)) if is_empty else None,
             t50=egress.time_until(remaining=0.5 * people),
             # A handful of people is out, by the first rule, before a tenth of them is left.
             t90=egress.time_until(remaining=max(0.1 * people, NOBODY)),
+            added=last.added,
             simulated_time=last.time,
             evacuated=last.evacuated.sum(),
             remaining=last.remaining,
@@ -57,6 +62,7 @@ class History:
 
     def restore(self, state: State) -> None:
         """The reverse of `state`."""
+        state = {"added": np.zeros(len(state["time"]))} | state  # earlier releases had no terms
         columns = [state[name] for name in Sample._fields]
         self.samples = list(map(Sample, *(c.tolist() if c.ndim == 1 else c for c in columns)))
 

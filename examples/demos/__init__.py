@@ -1,0 +1,1 @@
+"""Short demos of the toolkit. Each runs by itself, also under MPI."""
