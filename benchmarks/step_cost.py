@@ -8,13 +8,16 @@ from typing import Any
 from mpi4py import MPI
 
 import numpy as np
+import ufl
 
 from benchmarks.harness.dg1_residual import dg1_residual
 from benchmarks.harness.figure import Figure
 from benchmarks.harness.timing import medians, timed
+from examples.demos.slope import Slope
 from geometry import Scenario, example_path, mesh_plan, read_plan
 from geometry.jit.compiled import kernel
 from geometry.support.arrays import Floats
+from solvers import Laws
 from solvers.continuum.fem.domain import distribute
 from solvers.continuum.model import Continuum
 from solvers.continuum.physics.parameters import PRESETS
@@ -32,14 +35,14 @@ _BYTES = 2 * (200 + 148 + 2 * (32 + 64 + 16 + 32) + 3 * 40 + 48)
 class FullFloor:
     """The first quarter second in `room.geo`, again and again."""
 
-    def __init__(self, mesh_size: float) -> None:
+    def __init__(self, mesh_size: float, **options: Any) -> None:
         scenario = Scenario(read_plan(example_path("room")))
         layout = MODELS["continuum"].prepare(
             scenario, _PARAMETERS, mesh_plan(scenario.plan, size=mesh_size)
         )
         self.problem = layout.problem
         self.nodes = len(self.problem.mesh.points)
-        self._simulation = Continuum(MPI.COMM_SELF, layout)
+        self._simulation = Continuum(MPI.COMM_SELF, layout, **options)
         self._start = self._simulation.state()
 
     def step_seconds(self) -> float:
@@ -69,6 +72,26 @@ def figures(_: Path) -> Iterator[Figure]:
         ours, peer = floor.beside_ufl(rounds=15)
         name = f"Step on {floor.nodes:,} nodes, speed-up on two DG1 residuals"
         yield Figure(name, f"{ours:.0f} ns; {peer:,.0f} ns", peer / ours, 15)
+
+    own = Laws(
+        speed=lambda rho: 1.34 * ufl.exp(-((rho / 2.5) ** 1.7)),
+        pressure=lambda rho: 0.2 * rho**2.2 + ufl.exp(rho - 5),
+    )
+    for name, options, most in (
+        ("a user's laws", {"laws": own}, 1.5),
+        ("an explicit term", {"terms": [Slope(0.05)]}, None),
+        ("an implicit term", {"terms": [Slope(0.05, implicit=True)]}, None),
+        ("the ufl back end", {"backend": "ufl"}, None),
+    ):
+        times = medians(small.step_seconds, FullFloor(0.25, **options).step_seconds, rounds=15)
+        plain, other = (1e9 * each / small.nodes for each in times)
+        yield Figure(
+            f"Step with {name}, cost",
+            f"{other:,.0f} ns; {plain:.0f} ns",
+            other / plain,
+            most,
+            is_ceiling=True,
+        )
 
     rival = timed(_hughes2d(small).compute_step)
     ours, peer = (1e9 * s / small.nodes for s in medians(small.step_seconds, rival, rounds=5))

@@ -16,6 +16,7 @@ from .models.protocol import (
     State,
 )
 from .parallel.cases import run_cases
+from .plaza.oscillation import simulate_plaza
 from .running.evacuation import run_evacuation
 from .running.loop import Callback, EvacuationResult, Outcome
 from .running.toolkit import build_model, simulate
@@ -46,5 +47,6 @@ __all__ = [
     "run_cases",
     "run_evacuation",
     "simulate",
+    "simulate_plaza",
     "study",
 ]

@@ -1,9 +1,8 @@
 import os
-import re
-import tomllib
+import sys
 import zipfile
-
-import yaml
+from importlib import metadata
+from pathlib import Path
 
 from benchmarks import step_cost
 from tests.support import REPOSITORY, python, summary_in
@@ -27,17 +26,20 @@ def test_the_wheel_runs_its_own_example_from_another_folder(tmp_path):
     assert (tmp_path / "run/report.html").exists()
 
 
-def test_the_conda_environment_has_every_dependency():
-    project = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())["project"]
-    conda = yaml.safe_load((REPOSITORY / "environment.yml").read_text())["dependencies"]
-    conda_names = {
-        "dolfinx-solver-real": "fenics-dolfinx",
-        "gmsh": "python-gmsh",
-        "lazy-loader": "lazy_loader",
-    }
-    wanted = {re.match(r"[\w-]+", line)[0] for line in project["dependencies"]}
-    offered = {re.match(r"[\w-]+", line)[0] for line in conda}
-    assert {conda_names.get(name, name) for name in wanted} <= offered
+def test_these_tests_run_on_the_official_dolfinx_and_pip_finds_no_fault():
+    assert metadata.packages_distributions()["dolfinx"] == ["fenics-dolfinx"]
+    assert list(Path(sys.prefix, "conda-meta").glob("fenics-dolfinx-*.json"))
+    checked = python("-m", "pip", "check")
+    assert checked.returncode == 0, checked.stdout
+
+
+def test_without_a_home_to_write_in_the_cache_is_a_private_temporary_folder(tmp_path):
+    script = "import geometry, os; print(os.environ['XDG_CACHE_HOME'], end='')"
+    env = os.environ | {"HOME": "/dev/null", "XDG_CACHE_HOME": "", "TMPDIR": str(tmp_path)}
+    first, second = (Path(python("-c", script, env=env).stdout) for _ in range(2))
+    assert first == second and first.parent == tmp_path
+    first.chmod(0o777)
+    assert Path(python("-c", script, env=env).stdout) != first
 
 
 def test_the_step_benchmark_runs():

@@ -20,6 +20,13 @@ class Claim(NamedTuple):
     holds: bool
 
 
+class Findings(NamedTuple):
+    """What a study found. `summary` holds the `summary.json` of its folder."""
+
+    folder: Path
+    summary: dict[str, Any]
+
+
 class Results:
     """Checks its folder at once, and makes it at the first write, so bad input leaves none.
 

@@ -1,6 +1,5 @@
 """The continuum model as the drivers see it: from a scenario to head counts and fields."""
 
-import sys
 import time
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,14 +8,11 @@ from typing import Any
 
 from mpi4py import MPI
 
-import numpy as np
-import petsc4py
+import solvers.continuum.fem.petsc_start  # noqa: F401
 
-if "petsc4py.PETSc" not in sys.modules:
-    # Left to itself, PETSc would start on all ranks together, and wait for those that sleep.
-    petsc4py.init(["crowdfem", "-no_signal_handler"], comm=MPI.COMM_SELF)
-
+# isort: split
 import dolfinx
+import numpy as np
 import ufl
 
 from analysis.results.result import Peak, Point

@@ -10,8 +10,8 @@ from petsc4py import PETSc
 
 from geometry.support.arrays import Floats
 from solvers.continuum.fem.assembly import (
+    Assembly,
     Interpolation,
-    assembled,
     assign,
     compiled,
     new_function,
@@ -38,11 +38,11 @@ class _Class:
         self.form, self.own = form, own
         self.crowd = Interpolation(own.crowd, form.crowd())
         self.rate = Interpolation(new_function(mesh), form.rate())
-        self.slopes = compiled(form.slopes(ufl.TestFunction(own.slopes.function_space)))
-        self.laplacian = compiled(form.laplacian(ufl.TestFunction(own.laplacian.function_space)))
+        self.slopes = Assembly(form.slopes(ufl.TestFunction(own.slopes.function_space)))
+        self.laplacian = Assembly(form.laplacian(ufl.TestFunction(own.laplacian.function_space)))
         self.flux = Interpolation(new_function(mesh, 3, family=ON_EDGES), form.flux())
         self.outflows = [Interpolation(new_function(mesh), form.outflow(x)) for x in floor.exits]
-        self.residual = compiled(form.residual(ufl.TestFunction(own.state.function_space)))
+        self.residual = Assembly(form.residual(ufl.TestFunction(own.state.function_space)))
 
 
 class UflScheme(Scheme):
@@ -136,8 +136,8 @@ class UflScheme(Scheme):
         mass, edges = owned(self._floor.mass), self._edges
         flows = np.zeros((len(self._classes), self._ways))
         for each, row in zip(self._classes, flows, strict=True):
-            assign(each.own.slopes, assembled(each.slopes))
-            assign(each.own.laplacian, assembled(each.laplacian) / mass)
+            assign(each.own.slopes, each.slopes())
+            assign(each.own.laplacian, each.laplacian() / mass)
             row[:edges] = each.flux()[:, 0]
             for outflow, (faces, dofs) in zip(each.outflows, self._exit_faces, strict=True):
                 row[edges + faces] = outflow()[dofs, 0]
@@ -152,7 +152,7 @@ class UflScheme(Scheme):
                 function.x.scatter_forward()
             self._fluxes.array[:] = (shares[:edges, None] * owned(each.flux.function)).ravel()
             self._transport.mult(self._fluxes, self._received)
-            residual = assembled(each.residual)
+            residual = each.residual()
             residual[:, :PROPULSION] += self._received.array_r.reshape(-1, PROPULSION)
             changes.append((residual / mass)[self._domain.dofs].T)
         return np.vstack(changes)

@@ -14,7 +14,7 @@ import shapely
 
 from analysis.results.folder import SETTINGS, SUMMARY
 from analysis.results.run import Run, open_run
-from analysis.results.study_folder import Results
+from analysis.results.study_folder import Findings, Results
 from geometry.scenario import Scenario
 from geometry.scenario.description import describe_scenario
 from geometry.support.errors import InputError, require_positive
@@ -35,13 +35,6 @@ class Case(NamedTuple):
     name: str
     scenario: Scenario | InputError
     options: Mapping[str, Any]
-
-
-class Findings(NamedTuple):
-    """What a study found. `summary` holds the `summary.json` of its folder."""
-
-    folder: Path
-    summary: dict[str, Any]
 
 
 class Casebook:

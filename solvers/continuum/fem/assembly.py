@@ -45,16 +45,25 @@ def assign(function: dolfinx.fem.Function, rows: Floats | float) -> None:
     function.x.scatter_forward()
 
 
-def assembled(form: dolfinx.fem.Form) -> Floats:
-    """The owned rows of a linear form's vector."""
-    vector = dolfinx.fem.assemble_vector(form)
-    vector.scatter_reverse(dolfinx.la.InsertMode.add)
-    return vector.array.reshape(-1, vector.block_size)[: vector.index_map.size_local]
+class Assembly:
+    """Assembles a linear form, again and again."""
+
+    def __init__(self, form: ufl.Form) -> None:
+        self._form = compiled(form)
+        self._vector = dolfinx.fem.create_vector(self._form.function_spaces[0])
+
+    def __call__(self) -> Floats:
+        """The owned rows of its vector, until the next call."""
+        vector = self._vector
+        vector.array[:] = 0.0
+        dolfinx.fem.assemble_vector(vector.array, self._form)
+        vector.scatter_reverse(dolfinx.la.InsertMode.add)
+        return vector.array.reshape(-1, vector.block_size)[: vector.index_map.size_local]
 
 
 def lumped_mass(mesh: dolfinx.mesh.Mesh) -> Floats:
     """m_i = ∫ φ_i, as a column."""
-    return assembled(compiled(ufl.TestFunction(new_function(mesh).function_space) * ufl.dx))
+    return Assembly(ufl.TestFunction(new_function(mesh).function_space) * ufl.dx)()
 
 
 def petsc_matrix(form: dolfinx.fem.Form, *, is_whole_numbers: bool = False) -> PETSc.Mat:

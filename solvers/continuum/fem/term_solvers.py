@@ -10,7 +10,7 @@ from petsc4py import PETSc
 from geometry.support.arrays import Floats
 from solvers.continuum.fem.assembly import (
     AT_VERTICES,
-    assembled,
+    Assembly,
     assign,
     compiled,
     lumped_mass,
@@ -42,7 +42,7 @@ class ExplicitTerms:
         self, form: ufl.Form, unknown: dolfinx.fem.Function, time: dolfinx.fem.Constant
     ) -> None:
         mesh = unknown.function_space.mesh
-        self._form, self._unknown, self._time = compiled(form), unknown, time
+        self._form, self._unknown, self._time = Assembly(form), unknown, time
         self._comm, self._mass = mesh.comm, lumped_mass(mesh)
         self._is_density = not unknown.ufl_shape
 
@@ -50,7 +50,7 @@ class ExplicitTerms:
         """dy/dt."""
         assign(self._unknown, values)
         self._time.value = time
-        return assembled(self._form) / self._mass
+        return self._form() / self._mass
 
     def advance(self, values: Floats, time: float, duration: float) -> Floats:
         """The values after so many seconds."""

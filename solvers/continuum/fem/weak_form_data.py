@@ -9,7 +9,7 @@ import numpy as np
 import ufl
 
 from geometry.support.arrays import Floats, Indices
-from solvers.continuum.fem.assembly import assembled, assign, compiled, new_function, owned
+from solvers.continuum.fem.assembly import Assembly, assign, new_function, owned
 from solvers.continuum.fem.domain import Domain
 from solvers.continuum.fem.weak_form import Floor, Pedestrians, at_midpoints, face_form
 from solvers.continuum.kernels.arrays import WALL, Boundary, Nodes
@@ -84,5 +84,5 @@ def _measure_edges(floor: Floor) -> Floats:
         (floor.edge_mass, ufl.TestFunction(floor.edge_mass.function_space) * at_midpoints),
         (floor.face, face_form(floor, centre, ufl.TestFunction(floor.face.function_space))),
     ):
-        assign(function, assembled(compiled(form)))
+        assign(function, Assembly(form)())
     return ends

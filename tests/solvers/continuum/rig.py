@@ -6,9 +6,10 @@ import numpy as np
 
 from solvers.continuum.fem.cuts import Cuts
 from solvers.continuum.fem.domain import distribute
+from solvers.continuum.kernel_scheme import KernelScheme
 from solvers.continuum.kernels.arrays import EMPTY
+from solvers.continuum.physics.crowd_physics import Physics
 from solvers.continuum.physics.parameters import ContinuumParameters
-from solvers.continuum.scheme import Scheme
 
 EVERY_TERM = ContinuumParameters(
     chirality=0.8,
@@ -22,7 +23,15 @@ EVERY_TERM = ContinuumParameters(
 
 class Rig:
     def __init__(
-        self, mesh, parameters, heading, *, capacity=np.inf, scheme_type=Scheme, **options
+        self,
+        mesh,
+        parameters,
+        heading,
+        *,
+        capacity=np.inf,
+        scheme_type=KernelScheme,
+        laws=None,
+        **options,
     ):
         self.domain = distribute(MPI.COMM_SELF, mesh)
         self.x, self.y = mesh.points[self.domain.original].T
@@ -30,10 +39,10 @@ class Rig:
         cuts = Cuts(
             exits, 2 * exits, exits + np.arange(exits), np.empty((0, 2, 2)), np.empty(0, int)
         )
-        self.scheme = scheme_type(self.domain, parameters, cuts, **options)
+        self.scheme = scheme_type(self.domain, Physics.of(parameters, laws), cuts, **options)
         self.scheme.capacity[:, exits:] = capacity
-        for pedestrians in self.scheme.classes:
-            pedestrians.nodes.heading[:] = self.nodal(heading(self.x, self.y))
+        for nodes in self.scheme.class_nodes:
+            nodes.heading[:] = self.nodal(heading(self.x, self.y))
         self.area = self.scheme.nodes.area
 
     def nodal(self, rows):

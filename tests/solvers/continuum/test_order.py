@@ -8,6 +8,7 @@ import sympy as sp
 
 from geometry import mesh_plan
 from solvers.continuum import scheme
+from solvers.continuum.kernel_scheme import KernelScheme
 from solvers.continuum.stepper import Stepper
 from tests.solvers.continuum.rig import EVERY_TERM, Rig, fitted_order, primitive
 from tests.support import corridor
@@ -57,7 +58,7 @@ def manufactured(m):
     )
 
 
-class ForcedScheme(scheme.Scheme):
+class ForcedScheme(KernelScheme):
     source = 0.0
 
     def stage(self, state, dt, *, result, flow):

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from geometry import Room, Scenario, mesh_plan
-from solvers.continuum import scheme
+from solvers.continuum import kernel_scheme
 from solvers.continuum.fem.partition import cut_parts, deal_cells
 from solvers.continuum.kernels.activity import reset
 from solvers.continuum.model import Continuum
@@ -33,10 +33,12 @@ def test_sleeping_floor_changes_no_digit(monkeypatch):
     def after_six_seconds():
         simulation = Continuum(MPI.COMM_SELF, layout)
         simulation.step(6)
-        return simulation.state(), simulation._scheme.floor.activity.is_awake.mean()
+        return simulation.state()["simulation"], simulation._scheme.floor.activity.is_awake.mean()
 
     skipping, awake = after_six_seconds()
-    monkeypatch.setattr(scheme, "reset", lambda activity, is_awake: reset(activity, is_awake=True))
+    monkeypatch.setattr(
+        kernel_scheme, "reset", lambda activity, is_awake: reset(activity, is_awake=True)
+    )
     plain, all_awake = after_six_seconds()
     assert awake < 0.8 and all_awake == 1
     assert np.abs(skipping["passed"]).min() > 0.1  # through the door, and out

@@ -1,132 +1,78 @@
-"""The kernels against the same residual, written in UFL and assembled by DOLFINx.
+"""The two back ends share no flux, force or gate, so each checks the other."""
 
-On linear elements, a value and a gradient at the middle of an edge give the values at both ends.
-So a sum over edges is a one-point integral over facets.
-"""
-
-import mpi4py.MPI  # noqa: F401
-
-import dolfinx
 import numpy as np
 import pytest
 import ufl
-from ufl import as_vector, conditional, dot, grad, gt, inner, max_value, min_value, perp, sqrt
 
-from geometry import Room, mesh_plan
-from solvers.continuum.kernels.arrays import EMPTY, WALL
+from geometry import Closure, Group, Room, Scenario, mesh_plan
+from solvers import Laws, build_model, simulate
+from solvers.continuum.kernels.arrays import WALL
+from solvers.continuum.ufl_scheme import UflScheme
 from tests.solvers.continuum.rig import EVERY_TERM, Rig
+from tests.support import python, summary_in, two_rooms
 
-MODEL = EVERY_TERM.changed({"critical_density": 2.0, "push_speed": 0.3})
-MIDPOINT = {"quadrature_degree": 1}
-
-
-def pressure(rho):
-    contact = (rho / MODEL.max_density) ** MODEL.pressure_exponent
-    return MODEL.soft_pressure * rho**2 + MODEL.stiff_pressure * contact
+MODEL = EVERY_TERM.changed({"critical_density": 2.0, "wall": "no-slip"})
+OWN = Laws(speed=lambda rho: 1.2 * ufl.exp(-rho / 2), pressure=lambda rho: 1 + rho**1.5)
 
 
-def sound_speed(rho):
-    rho = ufl.variable(rho)
-    return sqrt(ufl.diff(pressure(rho), rho))
-
-
-def hll(left, right, n):
-    """The textbook form, for states (ρ, v_x, v_y)."""
-
-    def parts(w):
-        u, c, conserved = (
-            w[1] * n[0] + w[2] * n[1],
-            sound_speed(w[0]),
-            w[0] * as_vector([1, w[1], w[2]]),
-        )
-        return u - c, u + c, conserved, u * conserved + pressure(w[0]) * as_vector([0, n[0], n[1]])
-
-    (slow_l, fast_l, u_l, f_l), (slow_r, fast_r, u_r, f_r) = parts(left), parts(right)
-    slow, fast = min_value(min_value(slow_l, slow_r), 0), max_value(max_value(fast_l, fast_r), 0)
-    return (fast * f_l - slow * f_r + slow * fast * (u_r - u_l)) / (fast - slow)
-
-
-def reconstructed(near, far, slope):
-    def limiter(upwind, downwind):
-        least = min_value(2 * min_value(abs(upwind), abs(downwind)), abs(upwind + downwind) / 2)
-        return conditional(gt(upwind * downwind, 0), ufl.sign(downwind) * least, 0)
-
-    jump = far - near
-    change = [limiter(2 * slope[k] - jump[k], jump[k]) / 2 for k in range(3)]
-    evenness = 4 * near[0] * far[0] / (near[0] + far[0]) ** 2
-    return near + as_vector([min_value(change[0], near[0]), *(evenness * c for c in change[1:])])
-
-
-def assembled(form, width):
-    return dolfinx.fem.assemble_vector(dolfinx.fem.form(form)).array.reshape(-1, width).copy()
-
-
-def function(mesh, values, element=("Lagrange", 1)):
-    result = dolfinx.fem.Function(dolfinx.fem.functionspace(mesh, (*element, values.shape[1:])))
-    result.x.array[:] = values.ravel()
-    return result
-
-
-def ufl_rates(rig, values, heading):
-    """d/dt of ρ, (ρ + EMPTY) v and p at each node, without the terms on the outline."""
-    mesh = rig.domain.space.mesh
-    w, p, e = function(mesh, values[:, :3]), function(mesh, values[:, 3:]), function(mesh, heading)
-    rho, v = w[0], as_vector([w[1], w[2]])
-    test3, test2 = ufl.TestFunction(w.function_space), ufl.TestFunction(p.function_space)
-    area = assembled(test2[0] * ufl.dx + test2[1] * ufl.dx, 2)[:, :1]
-    slopes = function(mesh, np.zeros((len(values), 3, 2)))
-    projection = assembled(inner(grad(w), ufl.TestFunction(slopes.function_space)) * ufl.dx, 6)
-    slopes.x.array[:] = (projection / area).ravel()
-    laplacian = function(mesh, assembled(-inner(grad(v), grad(test2)) * ufl.dx, 2) / area)
-    cells = np.arange(mesh.topology.index_map(2).size_local, dtype=np.int32)
-    centre = function(mesh, dolfinx.mesh.compute_midpoints(mesh, 2, cells)[:, :2], ("DG", 0))
-
-    # The face of an edge joins the centres of the two cells beside it.
-    edge = ufl.FacetArea(mesh) * perp(ufl.FacetNormal(mesh))
-
-    def ends(f):
-        return (f - dot(grad(f), edge) / 2)("+"), (f + dot(grad(f), edge) / 2)("+")
-
-    (left, right), (left_slope, right_slope) = ends(w), ends(slopes)
-    face = perp(centre("-") - centre("+"))
-    flux = sqrt(dot(face, face)) * hll(
-        reconstructed(left, right, dot(left_slope, edge("+"))),
-        reconstructed(right, left, -dot(right_slope, edge("+"))),
-        face / sqrt(dot(face, face)),
+@pytest.mark.parametrize(("laws", "body_areas"), [(None, [1.0]), (OWN, [1.0]), (None, [1.0, 0.5])])
+def test_a_stage_of_the_kernels_equals_the_weak_form_at_every_node(laws, body_areas):
+    room = Room(4, 3).with_exit("east", at=1.5, width=1).with_exit("east", at=2.3, width=0.6)
+    mesh = mesh_plan(room.with_pillar(2, 1.4, radius=0.4).plan(), size=0.2)
+    options = {"laws": laws, "body_areas": body_areas, "capacity": 0.7}
+    kernels, forms = (
+        Rig(mesh, MODEL, lambda x, y: (np.cos(x * y), np.sin(x * y)), **options | more)
+        for more in ({}, {"scheme_type": UflScheme})
     )
-    received = dot(flux, (dot(grad(test3), edge) / ufl.FacetArea(mesh))("+"))
-    transport = assembled(received * ufl.dS(metadata=MIDPOINT), 3)
+    random, size = np.random.default_rng(1), (len(kernels.x), 5)
+    values = [
+        random.uniform([0.1, -2, -2, -1, -1], [4 / len(body_areas), 2, 2, 1, 1], size)
+        for _ in body_areas
+    ]
+    state = np.vstack([kernels.state(*each.T) for each in values])
+    after, flows = np.empty_like(state), np.zeros((2, len(body_areas), 2))
+    rate = kernels.scheme.survey(state, is_all_awake=True)
+    kernels.scheme.stage(state, 1.0, result=after, flow=flows[0])
 
-    m = MODEL
-    room = 1 / rho - 1 / m.max_density
-    walking = max_value(m.push_speed, m.free_speed * (1 - ufl.exp(-m.speed_decay * room)))
-    v_max = walking * (m.drive_rate + m.friction - 1) / m.drive_rate
-    drive = m.drive_rate * max_value(v_max - dot(v, e), 0) * e
-    force = (rho + EMPTY) * (-m.friction * v + p + drive + m.viscosity * laplacian)
-    turning = m.chirality**2 * dot(perp(p), v) * perp(p)
-    panic = conditional(gt(rho, m.critical_density), m.panic_strength, 0) * e
-    lumped = ufl.dx(metadata={"quadrature_rule": "vertex", "quadrature_degree": 1})
-    transport[:, 1:] += assembled(dot(force, test2) * lumped, 2)
-    change = assembled(dot(m.propulsion_rate * (v - p) - turning + panic, test2) * lumped, 2)
-    return np.hstack([transport, change]) / area
+    assert forms.scheme.survey(state) == pytest.approx(rate, rel=1e-9)
+    expected = forms.scheme.change(flows[1])
+    assert np.abs(after - state - expected).max() < 1e-9 * np.abs(expected).max()
+    assert flows[0] == pytest.approx(flows[1], rel=1e-9)
+    assert flows[0].sum(axis=0).max() == pytest.approx(0.7)
 
 
-def test_a_stage_equals_the_residual_assembled_from_ufl():
-    plan = Room(4, 3).with_exit("east", at=1.5, width=1).with_pillar(2, 1.4, radius=0.4).plan()
-    mesh = mesh_plan(plan, size=0.2)
-    rig = Rig(mesh, MODEL, lambda x, y: (np.cos(x * y), np.sin(x * y)))
-    random = np.random.default_rng(1)
-    values = random.uniform([0.1, -2, -2, -1, -1], [4, 2, 2, 1, 1], (len(rig.x), 5))
-    state = rig.state(*values.T)
-    after = np.empty_like(state)
-    rig.scheme.settle(state)
-    rig.scheme.stage(state, 1.0, result=after, flow=np.zeros((1, 1)))
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        Scenario(two_rooms(0.8), people=12, start=(2, 1, 5, 4)),
+        Scenario(
+            two_rooms(1),
+            groups=[Group(people=5, speed=1.0), Group(people=5, delay=1)],
+            closures=[Closure(opening="door 1", closes_at=1, opens_at=3)],
+        ),
+    ],
+    ids=["a gate", "a mixture and a closure"],
+)
+def test_whole_runs_agree(scenario):
+    models = [build_model(scenario, backend=name, mesh_size=0.5) for name in ("kernels", "ufl")]
+    kernels, forms = map(simulate, models)
+    assert forms.evacuation_time == pytest.approx(kernels.evacuation_time, rel=1e-3)
+    assert forms.evacuated + forms.remaining == pytest.approx(scenario.people, abs=1e-10)
+    assert models[1].fields().density.min() >= 0
 
-    by_dof = np.argsort(rig.domain.dofs)
-    expected = ufl_rates(rig, values[by_dof], rig.scheme.nodes.heading.T[by_dof])[rig.domain.dofs]
-    inside = ~np.isin(np.arange(len(rig.x)), rig.scheme.floor.boundary.node)
-    assert inside.sum() > 200
-    assert (after - state).T[inside] == pytest.approx(expected[inside], rel=1e-9, abs=1e-9)
+
+def test_the_command_runs_the_forms_on_three_ranks_and_resumes_on_one(tmp_path):
+    room = Room(4, 3).with_exit("east", at=1.5, width=1)
+    room.write(tmp_path / "room.geo")
+    command = ["-m", "solvers.evacuate", "room.geo", "--people", 8, "--mesh-size", 0.5]
+    command += ["--backend", "ufl", "--no-pictures", "--all-ranks", "--out", "run"]
+    assert python(*command, "--max-time", 4, ranks=3, cwd=tmp_path).returncode == 3
+    assert summary_in(tmp_path / "run")["ranks"] == 3
+    assert python(*command, "--resume", cwd=tmp_path).returncode == 0
+    kernels = simulate(build_model(Scenario(room.plan(), people=8), mesh_size=0.5))
+    summary = summary_in(tmp_path / "run")
+    assert summary["backend"] == "ufl"
+    assert summary["evacuation_time_s"] == pytest.approx(kernels.evacuation_time, rel=1e-3)
 
 
 def test_the_faces_round_every_node_close():
