@@ -89,8 +89,7 @@ def figures(_: Path) -> Iterator[Figure]:
             f"Step with {name}, cost",
             f"{other:,.0f} ns; {plain:.0f} ns",
             other / plain,
-            most,
-            is_ceiling=True,
+            at_most=most,
         )
 
     rival = timed(_hughes2d(small).compute_step)

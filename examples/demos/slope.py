@@ -33,7 +33,7 @@ class Slope:
 
     def form(self, unknowns: Unknowns, test: ufl.Argument) -> ufl.Form:
         """With a constant for the grade, one compiled form serves them all."""
-        height = dolfinx.fem.Constant(unknowns.mesh, self.grade) * unknowns.x[0]
+        height = dolfinx.fem.Constant(unknowns.mesh, float(self.grade)) * unknowns.x[0]
         return -GRAVITY * ufl.dot(ufl.grad(height), test) * ufl.dx
 
 

@@ -33,7 +33,7 @@ class History:
         is_empty = outcome == Outcome.EMPTY or not last.added
         return EvacuationResult(
             outcome=outcome,
-            evacuation_time=time_emptied(time, np.asarray(series.remaining)) if is_empty else None,
+            evacuation_time=time_emptied(time, egress.remaining) if is_empty else None,
             t50=egress.time_until(remaining=0.5 * people),
             # A handful of people is out, by the first rule, before a tenth of them is left.
             t90=egress.time_until(remaining=max(0.1 * people, NOBODY)),

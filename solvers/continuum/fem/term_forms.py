@@ -9,7 +9,7 @@ import mpi4py.MPI  # noqa: F401
 import dolfinx
 import numpy as np
 import ufl
-from ufl.algorithms import extract_coefficients
+from ufl.algorithms import compute_form_data, extract_coefficients
 from ufl.algorithms.check_arities import ArityMismatch
 
 from geometry.support.errors import InputError
@@ -67,6 +67,8 @@ def describe_terms(terms: Sequence[Term], domain: Domain) -> list[dict[str, Any]
         _require_term(term)
         try:
             if not (form := form_of(term, unknowns)).empty():
+                # A form that fails in FFCx can leave a lock in its cache, so UFL looks first.
+                compute_form_data(form)
                 compiled(form)
         except InputError:
             raise

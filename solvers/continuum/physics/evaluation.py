@@ -12,7 +12,14 @@ from ufl.classes import Expr, ScalarValue, Variable, Zero
 
 from geometry.support.arrays import Floats
 
-DENSITY_SYMBOL = ufl.Constant(ufl.Mesh(basix.ufl.element("Lagrange", "triangle", 1, shape=(2,))))
+
+class _Symbol(ufl.Constant):
+    def evaluate(self, *_: object, **__: object) -> float:
+        """UFL itself would try for ever to make a number of it, as for `math.exp`."""
+        raise ValueError("it takes the density for a number")
+
+
+DENSITY_SYMBOL = _Symbol(ufl.Mesh(basix.ufl.element("Lagrange", "triangle", 1, shape=(2,))))
 
 _OPERATORS: dict[str, Callable[..., Any]] = {
     **{

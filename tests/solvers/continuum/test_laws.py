@@ -80,7 +80,6 @@ def test_a_lone_walker_and_the_routes_take_the_laws_speed(monkeypatch):
         ({"speed": abs}, "must be Laws"),
     ],
 )
-@pytest.mark.filterwarnings("ignore:Couldn't map")
 def test_a_law_that_makes_no_sense_is_refused(laws, message):
     with pytest.raises(InputError, match=message):
         build_model(Scenario(corridor(4, 2)), laws=laws)

@@ -100,7 +100,7 @@ def test_a_run_waits_for_people_whom_a_term_adds_later_and_resumes_only_with_tha
         {"terms": same, "laws": other_law},
         {"terms": same, "backend": "ufl"},
     ):
-        with pytest.raises(InputError, match="other settings: (terms|laws|backend)"):
+        with pytest.raises(InputError, match=r"other settings: (terms|laws|backend)"):
             run_evacuation(resume=True, **options | other)
     resumed = run_evacuation(terms=same, resume=True, **options).result
     assert (resumed.evacuation_time, resumed.people) == pytest.approx(

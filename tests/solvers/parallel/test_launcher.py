@@ -15,7 +15,7 @@ def help_under(variables, **options):
 @pytest.mark.parametrize("variables", [OPEN_MPI, OPEN_MPI | {"PMIX_RANK": "0"}, SRUN])
 def test_copies_that_are_not_connected_are_refused(variables):
     done = help_under(variables)
-    assert done.returncode == 2 and done.stderr.count("\n") == 1 and "bin/mpirun" in done.stderr
+    assert done.returncode == 2 and done.stderr.count("error:") == 1 and "bin/mpirun" in done.stderr
 
 
 def test_only_the_first_copy_speaks():
