@@ -18,6 +18,7 @@ validation:
 
 markdown_extensions:
   - pymdownx.highlight: {noclasses: true}
+  - pymdownx.snippets: {check_paths: true}
   - pymdownx.superfences
   - toc: {permalink: true, toc_depth: 2}
 
@@ -38,6 +39,7 @@ plugins:
               # These serve the packages themselves, and may change.
               - "!^(model_config|stored|wall_edges|sources|with_sources|outlets)$"
               - "!^(passage_of|narrow_gaps|flow_rates_by_index|.*_first_release)$"
+              - "!^(gates|router|rules|may_shut_doors)$"
             members_order: source
             merge_init_into_class: true
             separate_signature: true
@@ -58,6 +60,8 @@ nav:
       - how-to/design.md
       - how-to/large-runs.md
       - how-to/analysis.md
+      - how-to/toolkit.md
+      - demos/index.md
   - Reference:
       - reference/plans.md
       - reference/scenarios.md
@@ -80,6 +84,7 @@ nav:
       - how-it-works/numerics.md
       - how-it-works/performance.md
       - how-it-works/mean-field.md
+      - how-it-works/plaza.md
       - how-it-works/contagion.md
       - how-it-works/papers.md
       - architecture.md

@@ -24,7 +24,7 @@ COMMANDS = (
 def parameters(function):
     """Each as `name`, after `*` if it is by keyword only, and before `=` and any plain default."""
     listed = []
-    for each in inspect.signature(function).parameters.values():
+    for each in inspect.signature(function).parameters.values() if callable(function) else ():
         stars = {each.VAR_POSITIONAL: "...", each.KEYWORD_ONLY: "*", each.VAR_KEYWORD: "**"}
         is_plain = isinstance(each.default, int | float | str | None)
         default = "" if each.default is each.empty else f"={each.default!r}" if is_plain else "="

@@ -39,6 +39,7 @@ ONLY_PARSED = (
     "python -m solvers.evacuate examples/room.geo --preset lab --mesh-size 0.125",
     "python -m solvers.evacuate thin-wall.geo",
     "python -m solvers.optimize examples/room.geo",
+    "python -m solvers.oscillate examples/plaza.geo",
     "python -m solvers.widths examples/room.geo",
     "python examples/papers/fast_tracks.py",
     # These start ranks of their own, as the tests of MPI do.
@@ -73,8 +74,9 @@ def text_of(page):
 
 
 def blocks_of(page):
-    """All but the formulas."""
-    return [Block(*found) for found in FENCE.findall(text_of(page)) if found[0] != "text"]
+    """All but the formulas, and the demos, which have tests of their own."""
+    blocks = [Block(*found) for found in FENCE.findall(text_of(page))]
+    return [x for x in blocks if x.language != "text" and not x.code.startswith("--8<--")]
 
 
 def name_of(page):

@@ -84,11 +84,12 @@ class AddedTerms:
             return bool(solvers)
         empty, people = 0 * self._load_crowd(state.reshape(len(self._shares), STATE_ROWS, -1)), 0.0
         area = self._scheme.nodes.area[self._domain.by_dof]
-        for later in np.arange(time + SAMPLE_INTERVAL / 2, until, SAMPLE_INTERVAL).tolist():
+        span = SAMPLE_INTERVAL if any(each.depends_on_time for each in solvers) else until - time
+        for later in np.arange(time + span / 2, until, span).tolist():
             rate = sum(solver.rate(empty, later)[:, 0] @ area for solver in solvers)
-            people += SAMPLE_INTERVAL * max(self._scheme.comm.allreduce(float(rate)), 0.0)
+            people += span * max(self._scheme.comm.allreduce(float(rate)), 0.0)
             if people >= NOBODY:
-                self._busy_until = later
+                self._busy_until = later * (span == SAMPLE_INTERVAL)
                 return True
         return False
 

@@ -23,6 +23,8 @@ _LATEST = "latest"
 """The name of the checkpoint of the run that is being written."""
 _CHECKPOINT_SHARE = 0.02
 """The most of a run's time that goes into checkpoints."""
+_LOOK_AHEAD = 600.0
+"""Seconds past the time limit, in which people whom a term would add still count."""
 _STALL_PERSONS, _STALL_METRES = 0.05, 0.1
 
 
@@ -64,7 +66,8 @@ class Ending:
     def __call__(self, model: Model) -> Outcome | None:
         now, samples = model.sample(), model.history.samples
         if now.remaining < NOBODY:
-            return None if model.will_add_people(self._schedule.max_time) else Outcome.EMPTY
+            horizon = self._schedule.max_time + _LOOK_AHEAD
+            return None if model.will_add_people(horizon) else Outcome.EMPTY
         span = round(self._schedule.stall_time / SAMPLE_INTERVAL)
         if len(samples) <= span or (before := samples[-1 - span]).time < self._schedule.last_event:
             return None

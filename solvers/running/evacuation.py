@@ -13,6 +13,7 @@ from solvers.models.registry import find_model
 from solvers.parallel.ranks import MpiRanks, is_leading, lead
 from solvers.running.extensions import Extensions, offered, offering
 from solvers.running.mesh_error import REFINEMENT, add_mesh_error
+from solvers.running.preconditions import require_runnable
 
 if TYPE_CHECKING:
     from mpi4py import MPI
@@ -101,7 +102,7 @@ def run_evacuation(
         if seed < 0:
             raise InputError(f"The seed must be 0 or more, not {seed}.")
         chosen = find_model(model)
-        chosen.parameters(preset, parameters or {})
+        values = chosen.parameters(preset, parameters or {})
         extensions.require_usable(chosen)
         if error_estimate and chosen.has_agents:
             raise InputError("--error-estimate is for the continuum. For agents, use --runs 20.")
@@ -110,6 +111,7 @@ def run_evacuation(
             raise InputError("Give --resume or --overwrite, not both.")
         if folder and not resume:
             run_folder.require_usable(folder, overwrite=overwrite)
+        require_runnable(scenario, chosen, values, probes=probes, mesh_size=mesh_size)
 
         # Only rank 0 comes here, and only with good input, so nobody else waits for the imports.
         from analysis.results.writer import RunWriter

@@ -16,9 +16,13 @@ def require_runnable(
     parameters: Any,
     *,
     probes: Sequence[tuple[float, float]],
+    mesh_size: float | None,
 ) -> None:
     """Check what can be checked without a mesh."""
+    from geometry.meshing.mesh_size import choose_mesh_size
+
     plan = scenario.plan
+    choose_mesh_size(plan, mesh_size)
     scenario.require_fit(parameters.max_density)
     for exit in plan.exits:
         if parameters.typical_flow(exit.width) < 1e-6:

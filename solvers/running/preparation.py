@@ -7,14 +7,12 @@ from typing import Any
 
 from analysis.results.result import EvacuationResult, HandCalculation
 from geometry.meshing.mesh import FloorMesh, mesh_plan
-from geometry.meshing.mesh_size import choose_mesh_size
 from geometry.scenario import Scenario
 from geometry.scenario.bodies import fit_bodies
 from solvers.hand_calculation.calculation import calculate_by_hand
 from solvers.models.registry import PRESET_NOTICES, find_model
 from solvers.running import summary
 from solvers.running.extensions import Extensions
-from solvers.running.preconditions import require_runnable
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -62,7 +60,7 @@ def prepare(
     mesh: FloorMesh | None = None,
     is_of_first_release: bool = False,
 ) -> Preparation:
-    """A run that goes on gives the `mesh` that it began on."""
+    """The scenario must be runnable. A run that goes on gives the `mesh` that it began on."""
     kind, notices, record = find_model(model), list(PRESET_NOTICES.get(preset, ())), {}
     values = kind.parameters(preset, parameters)
     if not kind.has_agents:
@@ -76,14 +74,12 @@ def prepare(
             f"The script's own law replaces the parameter {name}."
             for name in idle_parameters(parameters, extensions.laws)
         ]
-    require_runnable(scenario, kind, values, probes=probes)
-    size = choose_mesh_size(scenario.plan, mesh_size)
     fitted = scenario.with_whole_people() if kind.has_agents else scenario
     if is_of_first_release:
         fitted = fitted.as_in_first_release()
     else:
         fitted = fit_bodies(fitted, radius=kind.widened_radius(preset, values))
-    mesh = mesh or mesh_plan(scenario.plan, size=size)
+    mesh = mesh or mesh_plan(scenario.plan, size=mesh_size)
     layout = kind.prepare(fitted, values, mesh, probes, is_scripted=is_scripted)
     if extensions.terms:
         from solvers.continuum.model import record_terms

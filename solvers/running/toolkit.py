@@ -16,6 +16,7 @@ from solvers.parallel.ranks import is_leading
 from solvers.running.callbacks import Ending
 from solvers.running.extensions import Extensions
 from solvers.running.loop import Callback, UserCallback, run_loop
+from solvers.running.preconditions import require_runnable
 from solvers.running.preparation import Preparation, prepare
 from solvers.running.schedule import Schedule, plan_schedule
 
@@ -91,6 +92,8 @@ def build_model(  # type: ignore[misc]
     ready, outcome = None, None
     if comm.rank == 0:
         try:
+            values = kind.parameters(preset, parameters or {})
+            require_runnable(scenario, kind, values, probes=probes, mesh_size=mesh_size)
             ready = prepare(
                 scenario,
                 extensions,

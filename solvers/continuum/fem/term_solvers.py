@@ -44,6 +44,7 @@ class ExplicitTerms:
         mesh = unknown.function_space.mesh
         self._form, self._unknown, self._time = Assembly(form), unknown, time
         self._comm, self._mass = mesh.comm, lumped_mass(mesh)
+        self.depends_on_time = time in form.constants()
         self._is_density = not unknown.ufl_shape
 
     def rate(self, values: Floats, time: float) -> Floats:
