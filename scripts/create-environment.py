@@ -13,7 +13,7 @@ async def create(prefix: Path, specs: list[str]) -> None:
     with tempfile.TemporaryDirectory(dir=prefix.parent / ".tools") as cache:
         records = await rattler.solve(
             ["conda-forge"],
-            specs,
+            [rattler.MatchSpec(spec, strict=False) for spec in specs],  # as conda reads them
             gateway=rattler.Gateway(cache_dir=Path(cache, "index")),
             virtual_packages=rattler.VirtualPackage.detect(),
         )
