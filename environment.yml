@@ -12,7 +12,7 @@ dependencies:
   - mpich=5.0
   - mpi4py=4.1
   - numpy=2.5
-  - h5py=*=mpi_mpich*  # for PedPy. A wheel's own HDF5 would clash with that of PETSc
+  - h5py=*=mpi_mpich*  # for PedPy. A wheel's HDF5 would clash with PETSc's
   - libblas=*=*openblas
   - sqlite>=3.45  # with an older one, Python's own module for it fails to load
   - pip
