@@ -1,6 +1,10 @@
 from .building.builder import Room
+from .building.building import Building
 from .building.doors import Door
 from .building.plan import Exit, FloorPlan
+from .building.stairs import Landing, Ramp, Stair, StairEnd
+from .building.stairwells import Stairwell
+from .building.storeys import Storey
 from .meshing.mesh import FloorMesh, mesh_plan
 from .readers import read_plan
 from .routes import Routes, find_routes
@@ -12,6 +16,7 @@ from .support.bundled import example_path
 from .support.errors import InputError
 
 __all__ = [
+    "Building",
     "Closure",
     "Distribution",
     "Door",
@@ -21,10 +26,16 @@ __all__ = [
     "Group",
     "Inflow",
     "InputError",
+    "Landing",
+    "Ramp",
     "Room",
     "Routes",
     "Scenario",
     "SlowArea",
+    "Stair",
+    "StairEnd",
+    "Stairwell",
+    "Storey",
     "example_path",
     "find_routes",
     "mesh_plan",

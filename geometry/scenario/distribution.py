@@ -9,8 +9,8 @@ import scipy
 from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, model_validator
 
-from geometry.scenario.record import Lowered, Number, Positive, Record
 from geometry.support.arrays import Floats
+from geometry.support.record import Lowered, Number, Positive, Record
 
 _WIDEST = 3.0
 """In standard deviations. With no `low` or `high`, a bell is cut here."""

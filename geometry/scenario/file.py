@@ -16,12 +16,13 @@ from geometry.building.plan import FloorPlan
 from geometry.readers import read_plan
 from geometry.readers.drawings.text import read_text
 from geometry.scenario.parts import Closure, Group, Inflow, SlowArea
-from geometry.scenario.places import AreaChoice, LineChoice, Points, as_line, line_on
+from geometry.scenario.places import line_on
 from geometry.scenario.positions import read_positions
-from geometry.scenario.record import Listed, Lowered, Number, Positive, Record, at_key
 from geometry.scenario.whole import Box, Scenario
+from geometry.shapes.choices import AreaChoice, LineChoice, Points, as_line
 from geometry.support.command import name_or_segment
 from geometry.support.errors import InputError, UnknownConstantError
+from geometry.support.record import Listed, Lowered, Number, Positive, Record, at_key
 from geometry.support.wording import printable
 
 FORMAT_VERSION = 1

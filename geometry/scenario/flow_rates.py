@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 
 from geometry.building.plan import FloorPlan
-from geometry.scenario.record import at_key
 from geometry.scenario.timetable import opening_named
 from geometry.support.errors import InputError
+from geometry.support.record import at_key
 
 _LEAST, _MOST = 0.01, 1000.0
 _LONGEST_PASSAGE = 2.0

@@ -9,8 +9,8 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from geometry.scenario.distribution import Distribution, within
-from geometry.scenario.places import AreaChoice, LineChoice, Points
-from geometry.scenario.record import Listed, Number, Positive, Record, Seconds
+from geometry.shapes.choices import AreaChoice, LineChoice, Points
+from geometry.support.record import Listed, Number, Positive, Record, Seconds
 
 
 class Traits(Record):

@@ -1,94 +1,56 @@
 """Areas and lines, given by their coordinates or by their names in the plan."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Any
 
-import numpy as np
 import shapely
-from pydantic import BeforeValidator
 
+from geometry.building.building import Building
+from geometry.building.names import named
 from geometry.building.plan import FloorPlan
-from geometry.shapes.operations import Area, extent, polygons
+from geometry.shapes.operations import Area, polygons
 from geometry.support.errors import InputError
-from geometry.support.wording import quoted
 
 
-def _numbers(value: Any) -> np.ndarray:
-    try:
-        numbers = np.array(value, float)
-    except (TypeError, ValueError):
-        return np.empty(0)
-    return numbers if np.isfinite(numbers).all() else np.empty(0)
-
-
-def as_area(value: Any) -> str | Area:
-    """A name stays as it is. A box (x0, y0, x1, y1) or a list of corners becomes a polygon."""
-    if isinstance(value, str):
-        return value
-    if not isinstance(value, shapely.Polygon | shapely.MultiPolygon):
-        numbers = _numbers(value)
-        if numbers.shape == (4,):
-            value = shapely.box(*numbers)
-        elif numbers.shape[1:] == (2,) and len(numbers) >= 3:
-            value = shapely.Polygon(numbers)
-        else:
-            raise InputError(
-                "an area is a name from the plan, a box [x0, y0, x1, y1], or corners "
-                f"[[x, y], [x, y], [x, y]], not {value!r:.60}"
-            )
-    if not value.is_valid:
-        raise InputError("it is no proper shape. Give it a width, a height and no crossing sides")
-    return value
-
-
-def as_line(value: Any) -> str | shapely.LineString:
-    """A name stays as it is. Two ends (x0, y0, x1, y1) become a line."""
-    if isinstance(value, str | shapely.LineString):
-        return value
-    numbers = _numbers(value)
-    if numbers.shape not in ((4,), (2, 2)) or not np.diff(numbers.reshape(2, 2), axis=0).any():
-        raise InputError(
-            f"a line is a name from the plan, or two ends [x0, y0, x1, y1], not {value!r:.60}"
-        )
-    return shapely.LineString(numbers.reshape(2, 2))
-
-
-def as_points(value: Any) -> tuple[tuple[float, float], ...]:
-    """One or more (x, y)."""
-    numbers = _numbers(value)
-    if numbers.shape[1:] != (2,) or len(numbers) == 0:
-        raise InputError(f"points are listed as [[x, y], [x, y]], not {value!r:.60}")
-    return tuple(map(tuple, numbers.tolist()))
-
-
-AreaChoice = Annotated[Any, BeforeValidator(as_area)]
-LineChoice = Annotated[Any, BeforeValidator(as_line)]
-Points = Annotated[Any, BeforeValidator(as_points)]
-
-
-def area_on(plan: FloorPlan, choice: str | Area) -> Area:
+def area_on(plan: FloorPlan, choice: str | Area, storey: str | None = None) -> Area:
     """The area as drawn, which must hold some walkable floor."""
-    area = _named(plan.areas, choice, "area") if isinstance(choice, str) else choice
+    area = _shape(plan, "area", choice, storey)
     if sum(part.area for part in polygons(area & plan.passable)) < 1e-3:
-        raise InputError(f"it holds no floor. The floor spans {extent(plan.floor)}; move it there")
+        floor = plan.floor if storey is None else floor_of(plan, storey)
+        raise InputError(
+            f"it holds no floor. The floor spans {plan.levels.extent(floor)}; move it there"
+        )
     return area
 
 
-def line_on(plan: FloorPlan, choice: str | shapely.LineString) -> shapely.LineString:
+def line_on(
+    plan: FloorPlan, choice: str | shapely.LineString, storey: str | None = None
+) -> shapely.LineString:
     """The line, in one piece."""
-    line = (
-        shapely.line_merge(_named(plan.lines, choice, "line"))
-        if isinstance(choice, str)
-        else choice
-    )
+    line = _shape(plan, "line", choice, storey)
+    line = shapely.line_merge(line) if isinstance(choice, str) else line
+    if line.is_empty:
+        raise InputError("it lies far off the floor. Move it there")
     if not isinstance(line, shapely.LineString):
         raise InputError(f'"{choice}" is drawn in several pieces. Give the ends of one')
     return line
 
 
-def _named(shapes: Mapping[str, Any], name: str, kind: str) -> Any:
-    alike = [key for key in shapes if key.casefold() == name.strip().casefold()]
-    if name not in shapes and len(alike) != 1:
-        known = f"It has {quoted(shapes)}" if shapes else "Give its coordinates"
-        raise InputError(f'the plan has no {kind} named "{name}". {known}')
-    return shapes[name if name in shapes else alike[0]]
+def floor_of(plan: FloorPlan, storey: str) -> Area:
+    """All the floor of a storey or stair."""
+    everywhere = plan.levels.true_shape(plan.floor).envelope
+    return plan.on_storey(everywhere, storey) & plan.floor
+
+
+def on_every_storey(plan: FloorPlan, area: Area) -> Area:
+    """An area in true x and y, repeated on each storey."""
+    storeys = [each.name for each in plan.storeys] if isinstance(plan, Building) else []
+    return shapely.union_all([plan.on_storey(area, name) for name in storeys]) if storeys else area
+
+
+def _shape(plan: FloorPlan, kind: str, choice: Any, storey: str | None) -> Any:
+    if isinstance(choice, str):
+        if storey is None:
+            return named(getattr(plan, f"{kind}s"), choice, kind)
+        drawing = plan.storey(storey) if isinstance(plan, Building) else plan
+        choice = named(getattr(drawing, f"{kind}s"), choice, kind)
+    return plan.on_storey(choice, storey)

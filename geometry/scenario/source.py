@@ -10,11 +10,11 @@ from geometry.building.plan import FloorPlan
 from geometry.scenario.distribution import Distribution
 from geometry.scenario.parts import Group, Inflow, Traits
 from geometry.scenario.places import area_on, line_on
-from geometry.scenario.record import at_key
 from geometry.shapes.operations import Area, extent, polygons, whereabouts
 from geometry.shapes.snapping import snap_to_outline
 from geometry.support.arrays import Floats
 from geometry.support.errors import InputError
+from geometry.support.record import at_key
 from geometry.support.wording import place
 
 DEFAULT_DENSITY = 1.0

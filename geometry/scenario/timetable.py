@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from geometry.building.doors import listed_doors
 from geometry.building.plan import FloorPlan
 from geometry.scenario.parts import Closure
-from geometry.scenario.record import at_key
 from geometry.shapes.operations import whereabouts
 from geometry.support.errors import InputError
+from geometry.support.record import at_key
 from geometry.support.wording import quoted
 
 

@@ -14,8 +14,7 @@ from geometry.building.outlets import Outlet, join_exits
 from geometry.building.plan import Exit, FloorPlan
 from geometry.scenario.flow_rates import check_flow_rates, passage
 from geometry.scenario.parts import Closure, Group, Inflow, SlowArea
-from geometry.scenario.places import area_on, as_area, as_line, line_on
-from geometry.scenario.record import at_key
+from geometry.scenario.places import area_on, line_on
 from geometry.scenario.source import (
     DEFAULT_DENSITY,
     ENTRANCE_DEPTH,
@@ -24,10 +23,12 @@ from geometry.scenario.source import (
     place_inflow,
 )
 from geometry.scenario.timetable import plan_timetable
+from geometry.shapes.choices import as_area, as_line
 from geometry.shapes.operations import Area, into_walls, polygons, whereabouts
 from geometry.support.arrays import Floats
 from geometry.support.errors import InputError, require_positive
 from geometry.support.limits import MOST_PEOPLE
+from geometry.support.record import at_key
 from geometry.support.wording import place
 
 type Box = tuple[float, float, float, float]

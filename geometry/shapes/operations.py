@@ -79,11 +79,21 @@ def stretch(ring: LinearRing, start: float, end: float) -> LineString:
     return shapely.remove_repeated_points(LineString(points), SAME_POINT)
 
 
+def shifted[Shape: shapely.Geometry](shape: Shape, shift: Floats) -> Shape:
+    """The shape, moved by this vector."""
+    return shapely.transform(shape, lambda points: points + shift)
+
+
+def a_point_of(shape: shapely.Geometry) -> tuple[float, ...]:
+    """The middle of a line, or a point within any other shape."""
+    if isinstance(shape, LineString):
+        return shape.interpolate(0.5, normalized=True).coords[0]
+    return shape.representative_point().coords[0]
+
+
 def whereabouts(shape: shapely.Geometry) -> str:
     """A point of the shape, for a message."""
-    if isinstance(shape, LineString):
-        return place(*shape.interpolate(0.5, normalized=True).coords[0])
-    return place(*shape.representative_point().coords[0])
+    return place(*a_point_of(shape)[:2])
 
 
 def extent(shape: shapely.Geometry) -> str:

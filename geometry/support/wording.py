@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 
-def place(x: float, y: float) -> str:
+def place(*coordinates: float) -> str:
     """A position to the centimetre, such as `(10, 2.4)`."""
-    return f"({round(x, 2) + 0.0:.12g}, {round(y, 2) + 0.0:.12g})"
+    return f"({', '.join(f'{round(each, 2) + 0.0:.12g}' for each in coordinates)})"
 
 
 def printable(text: str) -> str:

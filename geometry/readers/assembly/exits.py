@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import shapely
 from shapely import LineString
 
-from geometry.building.plan import Exit
+from geometry.building.plan import Exit, StandInExit
 from geometry.building.wall_runs import exit_along, wall_runs
 from geometry.readers.assembly.exit_areas import exit_of_area
 from geometry.readers.drawings.drawing import Drawing, Group
@@ -49,7 +49,8 @@ def choose_exits(
         longest = max(
             wall_runs(max(polygons(floor), key=lambda part: part.area)), key=lambda run: run.length
         )
-        exits.append(Exit("exit", exit_along(longest, centre=longest.length / 2, width=1.0)))
+        line = exit_along(longest, centre=longest.length / 2, width=1.0)
+        return floor, (StandInExit("exit", line),), []
     if not exits:
         how = (
             "Name their layer with --layer exits=NAME,"

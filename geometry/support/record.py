@@ -1,4 +1,4 @@
-"""The base of a scenario's parts: frozen, and checked when built, with errors that name the key."""
+"""The base of what a user states: frozen, and checked when built, with errors that name the key."""
 
 import difflib
 from collections.abc import Iterator
