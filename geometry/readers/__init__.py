@@ -8,6 +8,7 @@ from geometry.readers.assembly.exits import ExitChoice
 from geometry.readers.drawings.text import require_small
 from geometry.readers.isolation import read_in_child
 from geometry.readers.request import Request
+from geometry.support import limits
 from geometry.support.errors import InputError
 
 __all__ = ["read_plan"]
@@ -24,6 +25,8 @@ def read_plan(
     require_exit: bool = True,
 ) -> FloorPlan:
     """Read a Gmsh `.geo` or `.msh` file, or a `.dxf`, `.wkt` or `.geojson` drawing.
+
+    An `.ifc` model gives a `Building`. It takes none of the other arguments.
 
     Args:
         path: the file.
@@ -46,5 +49,16 @@ def read_plan(
             f"There is no file {path}. Check the path. For plans to try, run "
             "`python -m geometry.examples`."
         )
-    require_small(request.path)
+    if request.is_ifc:
+        _require_small_model(request.path)
+    else:
+        require_small(request.path)
     return read_in_child(request._replace(require_exit=require_exit))
+
+
+def _require_small_model(path: Path) -> None:
+    if (size := path.stat().st_size) > limits.MOST_IFC_BYTES:
+        raise InputError(
+            f"{path} holds {size / 1e6:,.0f} MB, and the limit is {limits.MOST_IFC_BYTES / 1e6:g} "
+            "MB. Export only the spaces, walls, columns, slabs, doors, stairs, ramps and railings."
+        )

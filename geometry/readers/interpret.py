@@ -19,6 +19,7 @@ from geometry.readers.formats.geojson import read_geojson
 from geometry.readers.formats.gmsh_file import read_with_gmsh
 from geometry.readers.formats.msh import read_msh
 from geometry.readers.formats.wkt import read_wkt
+from geometry.readers.ifc.reader import read_ifc
 from geometry.readers.request import Request
 from geometry.shapes.gaps import NARROWEST_PASSAGE
 from geometry.shapes.operations import polygons, whereabouts
@@ -27,6 +28,8 @@ from geometry.support.wording import printable
 
 def interpret(request: Request, scratch: Path) -> FloorPlan:
     """Read a plan in this process, with no limit on time or memory."""
+    if request.is_ifc:
+        return read_ifc(request.path)
     drawing = _drawing(request, scratch)
     layout = assemble_floor(drawing)
     if request.factor is None:

@@ -23,9 +23,15 @@ _BUSIEST = 8
 def read_in_child(request: Request) -> FloorPlan:
     """The plan, as `geometry.readers.child` reads it in a scratch folder."""
     path, seconds, memory = request.path, limits.PARSE_SECONDS, limits.PARSE_BYTES
+    if_slow = (
+        "Look for a loop with no end or for walls that cross each other, and leave out detail."
+    )
+    if_large = "Look for a list or loop that is too long, and leave out detail."
+    if request.is_ifc:
+        seconds, memory = limits.IFC_SECONDS, limits.IFC_BYTES
+        if_slow = if_large = "Export fewer storeys, or less detail."
     too_slow = InputError(
-        f"Reading {path} was still running after {seconds:g} s, which is the limit. Look for a "
-        "loop with no end or for walls that cross each other, and leave out detail."
+        f"Reading {path} was still running after {seconds:g} s, which is the limit. {if_slow}"
     )
     with tempfile.TemporaryDirectory(prefix="crowdfem-") as scratch:
         (Path(scratch) / "request").write_bytes(pickle.dumps((request, seconds, memory)))
@@ -44,7 +50,7 @@ def read_in_child(request: Request) -> FloorPlan:
         if child.returncode and any(word in child.stderr for word in ("bad_alloc", "MemoryError")):
             raise InputError(
                 f"Reading {path} needs over {memory / 1e9:g} GB of memory, which is the limit. "
-                "Look for a list or loop that is too long, and leave out detail."
+                + if_large
             )
         if child.returncode < 0:
             raise InputError(

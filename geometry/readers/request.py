@@ -10,7 +10,7 @@ from geometry.readers.drawings.roles import chosen_roles
 from geometry.readers.drawings.units import metres_per_unit
 from geometry.support.errors import InputError, UnknownConstantError
 
-_SUFFIXES = (".geo", ".msh", ".dxf", ".wkt", ".geojson", ".json")
+_SUFFIXES = (".geo", ".msh", ".dxf", ".wkt", ".geojson", ".json", ".ifc")
 
 
 class Request(NamedTuple):
@@ -22,6 +22,11 @@ class Request(NamedTuple):
     define: dict[str, float | str]
     roles: dict[str, Role]
     require_exit: bool = True
+
+    @property
+    def is_ifc(self) -> bool:
+        """Whether the file is a model of a whole building."""
+        return self.path.suffix.lower() == ".ifc"
 
     @classmethod
     def of(
@@ -37,6 +42,8 @@ class Request(NamedTuple):
         suffix = path.suffix.lower()
         if suffix == ".dwg":
             raise InputError(f"{path} cannot be read as DWG. Save it as DXF in the CAD program.")
+        if suffix in (".ifczip", ".ifcxml"):
+            raise InputError(f"{path} is not plain IFC. Unpack it, or export it as an .ifc file.")
         if suffix not in _SUFFIXES and path.is_file():
             raise InputError(f"{path} is in no format that is known. Use {', '.join(_SUFFIXES)}.")
         if define and suffix != ".geo":
@@ -44,5 +51,25 @@ class Request(NamedTuple):
                 f"--define sets constants of a .geo file, which {path} is not."
             )
         is_stated = units is not None or scale is not None
+        if suffix == ".ifc":
+            _refuse_for_ifc(path, exits=bool(exits), layers=bool(layers), unit=is_stated)
         factor = metres_per_unit(units=units, scale=scale) if is_stated else None
         return cls(path, tuple(exits), factor, dict(define), chosen_roles(layers))
+
+
+def _refuse_for_ifc(path: Path, *, exits: bool, layers: bool, unit: bool) -> None:
+    if exits:
+        raise InputError(
+            f"--exit does not apply to {path}: the exits of an IFC model are its outer doors. To "
+            "do without one, use --close."
+        )
+    if layers:
+        raise InputError(
+            f"--layer does not apply to {path}: the class of each element of an IFC model says "
+            "what it is. Leave the flag out."
+        )
+    if unit:
+        raise InputError(
+            f"--units and --scale do not apply to {path}: an IFC model states its own unit. Leave "
+            "the flag out."
+        )

@@ -16,3 +16,12 @@ PARSE_SECONDS = 30
 
 PARSE_BYTES = 2_000_000_000
 """Memory for reading a plan."""
+
+MOST_IFC_BYTES = 500_000_000
+"""In an IFC model, most of which is detail that is never looked at."""
+
+IFC_SECONDS = 600
+"""Processor time for reading an IFC model."""
+
+IFC_BYTES = 8_000_000_000
+"""Memory for reading an IFC model."""

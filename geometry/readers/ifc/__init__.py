@@ -1,0 +1,1 @@
+"""Reads a building from an IFC model, by its geometry. `reader` holds the steps."""

@@ -1,0 +1,95 @@
+"""Puts the storeys and stairs together, and leaves out the parts that do not fit."""
+
+from dataclasses import replace
+
+import shapely
+
+from geometry.building.building import Building
+from geometry.building.doors import Door
+from geometry.building.plan import Exit
+from geometry.building.stairs import Ramp
+from geometry.building.storeys import Storey
+from geometry.readers.ifc.notes import Names, Notes
+from geometry.readers.ifc.outlines import merged, without_pinches, without_slivers
+from geometry.readers.ifc.passages import Passage
+from geometry.readers.ifc.tiers import Tier
+from geometry.shapes.gaps import close_gaps
+from geometry.shapes.operations import shifted
+from geometry.shapes.spanning import Spans
+from geometry.support.errors import InputError
+
+
+def storey_of(tier: Tier, passages: list[Passage], names: Names, notes: Notes) -> Storey:
+    """With its rooms, doors and exits named."""
+    floor = without_pinches(tier.floor)
+    spans = Spans(close_gaps(floor))
+    exits, doors = [], []
+    for passage in passages:
+        if passage.outside is not None:
+            exits.append(Exit(names.new(f"{passage.room} exit"), passage.line))
+        elif len(lines := spans.along(passage.line)) == 1:
+            doors.append(Door(names.new(f"{passage.room} door"), lines[0]))
+        else:
+            notes.add(
+                "These doorways do not run from wall to wall across the floor, so they have no "
+                "name. Check that the floor there is as it should be",
+                passage.where,
+            )
+    rooms = {
+        name: without_slivers(merged([area & floor]), 0.01) for name, area in tier.rooms.items()
+    }
+    return Storey(
+        name=tier.name,
+        elevation=tier.height,
+        floor=floor,
+        exits=tuple(exits),
+        named_doors=tuple(doors),
+        areas={name: area for name, area in rooms.items() if area.area > 0.1},
+    )
+
+
+def erected(storeys: list[Storey], stairs: list[Ramp], notes: Notes) -> Building:
+    """Without each stair, exit and door that `Building` refuses, and so names."""
+    while True:
+        try:
+            return Building(storeys=storeys, stairs=stairs)
+        except InputError as error:
+            parts = [*stairs, *(x for each in storeys for x in (*each.named_doors, *each.exits))]
+            fault = next((part for part in parts if f'"{part.name}"' in str(error)), None)
+            if fault is None:
+                raise InputError(" ".join([str(error), *notes.sentences()])) from None
+            fate = "has no name" if isinstance(fault, Door) else "is left out"
+            notes.add(f'"{fault.name}" {fate}. {str(error).split(". ")[0].rstrip(".")}.')
+        stairs = [stair for stair in stairs if stair is not fault]
+        storeys = [
+            replace(
+                storey,
+                exits=tuple(each for each in storey.exits if each is not fault),
+                named_doors=tuple(each for each in storey.named_doors if each is not fault),
+            )
+            for storey in storeys
+        ]
+
+
+def occupied(building: Building, notes: Notes) -> list[Storey]:
+    """Its storeys, with people starting in the rooms that have a way out."""
+    levels, storeys = building.levels, []
+    reached, sealed = levels.split(building.walkable), levels.split(merged([building.sealed]))
+    for index, storey in enumerate(building.storeys):
+        free, shut = (shifted(each[index], -levels.shifts[index]) for each in (reached, sealed))
+        start = without_slivers(merged([merged(storey.areas.values()) & free]), 0.01)
+        cut_off = {name: (area & shut).area for name, area in storey.areas.items()}
+        if start.is_empty and storey.areas:
+            notes.add(
+                "These storeys have no way out that could be read, and are left empty",
+                f'"{storey.name}" ({sum(cut_off.values()):.0f} m²)',
+            )
+        for name, area in cut_off.items():
+            is_whole = area > 0.9 * storey.areas[name].area
+            if not start.is_empty and (is_whole or area > 1):
+                notes.add(
+                    "These rooms have no way out that could be read, and are left empty",
+                    f'{"part of " * (not is_whole)}"{name}" on "{storey.name}" ({area:.0f} m²)',
+                )
+        storeys.append(replace(storey, start_area=shapely.Polygon() if start.is_empty else start))
+    return storeys

@@ -1,0 +1,152 @@
+"""Cuts the doorways of a tier through its walls, and tells which of them lead outside."""
+
+from typing import NamedTuple
+
+import shapely
+from shapely import LineString
+
+from geometry.readers.ifc.barriers import Barriers
+from geometry.readers.ifc.doorways import Doorway
+from geometry.readers.ifc.floors import Surroundings
+from geometry.readers.ifc.notes import Notes, located
+from geometry.readers.ifc.outlines import Frame, merged
+from geometry.readers.ifc.tiers import Tier
+from geometry.shapes.operations import Area
+
+_REACH = 0.7
+"""In metres: how far beyond a doorway its room may begin."""
+
+_CAVITY = 0.2
+"""A wider gap between two walls is a place of its own, such as a cupboard."""
+
+_SHORTEST_PORCH = 0.1
+
+
+class Passage(NamedTuple):
+    """A doorway that people can use.
+
+    Attributes:
+        floor: what it adds to the floor.
+        line: where people are counted.
+        room: the smaller of its rooms, after which it is named.
+        outside: a point in front of it, if it leads out of the building.
+    """
+
+    doorway: Doorway
+    tier: Tier
+    floor: Area
+    line: LineString
+    room: str
+    outside: shapely.Point | None = None
+
+    @property
+    def where(self) -> str:
+        """For a notice."""
+        return located(self.doorway.name, self.line, self.tier.name)
+
+
+def find_passages(
+    tier: Tier, doorways: list[Doorway], around: Surroundings, barriers: Barriers, notes: Notes
+) -> tuple[list[Passage], list[Doorway]]:
+    """The passages, and all the doorways that touch this tier's floor, open or not."""
+    passages: list[Passage] = []
+    met: list[Doorway] = []
+    for doorway in doorways:
+        near = doorway.footprint.buffer(2).envelope
+        floor, walls = merged([tier.floor & near]), merged([around.walls & near])
+        frames = (doorway.frame, doorway.frame.turned())
+        ahead, behind = (_way_to_floor(doorway, frame, floor, walls) for frame in frames)
+        if ahead is None and behind is None:
+            continue
+        met.append(doorway)
+        if doorway.wall and not _is_clear(doorway, tier, barriers):
+            continue
+        if ahead and behind:
+            passage = _inner(doorway, tier, ahead, behind)
+        else:
+            frame = frames[0] if behind else frames[1]
+            passage = _outer(doorway, tier, frame, behind or ahead or (0, 0), walls)
+            if fault := _no_way_out(passage, around):
+                notes.add(fault, passage.where)
+                continue
+        if not any(_repeats(passage, other) for other in passages):
+            passages.append(passage)
+    return passages, met
+
+
+def _way_to_floor(
+    doorway: Doorway, frame: Frame, floor: Area, walls: Area
+) -> tuple[float, float] | None:
+    """How far ahead the floor begins: at the least and at the most, across the doorway."""
+    face, found = _wall_face(doorway, frame, walls), []
+    for share in (-0.45, 0, 0.45):
+        reach, across = (0.0, face + _REACH), share * doorway.width
+        next_wall = min((a for a, _ in frame.ray(walls, reach, across) if a > face), default=9e9)
+        starts = [a for a, b in frame.ray(floor, reach, across) if b > doorway.depth / 2 + 0.15]
+        found += [start for start in starts[:1] if start < next_wall]
+    return (min(found), max(found)) if found else None
+
+
+def _wall_face(doorway: Doorway, frame: Frame, walls: Area) -> float:
+    """How far ahead the wall ends. It may be built of several leaves."""
+    face = doorway.depth / 2
+    for start, end in frame.ray(walls, (0, face + 1)):
+        if start < face + _CAVITY:
+            face = max(face, end)
+    return face
+
+
+def _is_clear(doorway: Doorway, tier: Tier, barriers: Barriers) -> bool:
+    """An opening with no door may be a niche, or hold glazing, or be backed by another wall."""
+    reach = doorway.depth / 2 + 0.1
+    way = doorway.frame.box((-reach, reach), (-0.4 * doorway.width, 0.4 * doorway.width))
+    return not any(
+        ((area - doorway.cut.buffer(0.003) if element == doorway.wall else area) & way).area > 1e-4
+        for element, area in barriers.sections(tier.height)
+        if area.intersects(way)
+    )
+
+
+def _inner(
+    doorway: Doorway, tier: Tier, ahead: tuple[float, float], behind: tuple[float, float]
+) -> Passage:
+    frame = doorway.frame
+    floor = frame.box((-behind[1] - 0.01, ahead[1] + 0.01), doorway.across)
+    line = frame.line_across((ahead[0] - behind[0]) / 2, doorway.across)
+    return Passage(doorway, tier, floor, line, _room(tier, floor))
+
+
+def _outer(
+    doorway: Doorway, tier: Tier, outwards: Frame, behind: tuple[float, float], walls: Area
+) -> Passage:
+    """It ends at the wall's outer face."""
+    face = max(_wall_face(doorway, outwards, walls), _SHORTEST_PORCH - behind[0])
+    if own := outwards.ray(tier.floor, (0, face + 0.15)):
+        face = max(face, own[0][1] + _SHORTEST_PORCH)
+    floor = outwards.box((-behind[1] - 0.01, face), doorway.across)
+    line, outside = outwards.line_across(face, doorway.across), outwards.xy(face + 0.45)
+    return Passage(doorway, tier, floor, line, _room(tier, floor), shapely.Point(outside))
+
+
+def _no_way_out(passage: Passage, around: Surroundings) -> str | None:
+    if around.indoors.intersects(passage.outside):
+        return (
+            "These doorways open onto a place within the building that has no floor or no space, "
+            "such as a lift, a cupboard or a courtyard, so they are no exits"
+        )
+    pens = shapely.get_parts(around.fenced - around.indoors)
+    if any(pen.intersects(passage.outside) and pen.area < around.indoors.area for pen in pens):
+        return "These doorways open onto a place with railings all round, so they are no exits"
+    return None
+
+
+def _repeats(passage: Passage, other: Passage) -> bool:
+    """A door that is not linked to its opening is found twice, as are two doors in one wall."""
+    shared = (passage.floor & other.floor).area
+    return bool(shared > 0.3 * min(passage.floor.area, other.floor.area))
+
+
+def _room(tier: Tier, floor: Area) -> str:
+    near = [name for name, area in tier.rooms.items() if area.dwithin(floor.centroid, 1.0)]
+    touching = [name for name in near if (tier.rooms[name] & floor.buffer(0.02)).area > 0.005]
+    return min(touching, key=lambda name: round(tier.rooms[name].area, 2), default=tier.name)
