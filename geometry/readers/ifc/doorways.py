@@ -6,7 +6,7 @@ from typing import NamedTuple
 import shapely
 
 from geometry.readers.ifc.model import Element, Model, described, name_of
-from geometry.readers.ifc.notes import Notes, located
+from geometry.readers.ifc.notes import Notes
 from geometry.readers.ifc.outlines import Frame, Span, long_side, merged
 from geometry.readers.ifc.solids import Solid
 from geometry.shapes.gaps import NARROWEST_PASSAGE
@@ -59,7 +59,7 @@ def read_doorways(model: Model, notes: Notes) -> list[Doorway]:
         if doorway is None:
             notes.add("These doors have no shape, and are left shut", described(door))
         elif not _is_passable(doorway):
-            where = located(doorway.name, doorway.footprint)
+            where = notes.located(doorway.name, doorway.footprint)
             notes.add("These doors are too low or too narrow to pass, and are left shut", where)
         else:
             doorways.append(doorway)

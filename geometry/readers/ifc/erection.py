@@ -10,10 +10,10 @@ from geometry.building.plan import Exit
 from geometry.building.stairs import Ramp
 from geometry.building.storeys import Storey
 from geometry.readers.ifc.notes import Names, Notes
-from geometry.readers.ifc.outlines import merged, without_pinches, without_slivers
+from geometry.readers.ifc.outlines import is_wider, merged, without_pinches, without_slivers
 from geometry.readers.ifc.passages import Passage
 from geometry.readers.ifc.tiers import Tier
-from geometry.shapes.gaps import close_gaps
+from geometry.shapes.gaps import NARROWEST_PASSAGE, close_gaps
 from geometry.shapes.operations import shifted
 from geometry.shapes.spanning import Spans
 from geometry.support.errors import InputError
@@ -33,7 +33,7 @@ def storey_of(tier: Tier, passages: list[Passage], names: Names, notes: Notes) -
             notes.add(
                 "These doorways do not run from wall to wall across the floor, so they have no "
                 "name. Check that the floor there is as it should be",
-                passage.where,
+                passage.where(notes),
             )
     rooms = {
         name: without_slivers(merged([area & floor]), 0.01) for name, area in tier.rooms.items()
@@ -44,7 +44,7 @@ def storey_of(tier: Tier, passages: list[Passage], names: Names, notes: Notes) -
         floor=floor,
         exits=tuple(exits),
         named_doors=tuple(doors),
-        areas={name: area for name, area in rooms.items() if area.area > 0.1},
+        areas={name: area for name, area in rooms.items() if is_wider(area, NARROWEST_PASSAGE)},
     )
 
 

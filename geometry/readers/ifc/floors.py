@@ -19,7 +19,7 @@ from geometry.readers.ifc.outlines import (
 from geometry.readers.ifc.solids import Surface
 from geometry.readers.ifc.tiers import ONE_STEP, Space, Tier
 from geometry.shapes.gaps import NARROWEST_PASSAGE
-from geometry.shapes.operations import Area, polygons, whereabouts
+from geometry.shapes.operations import Area, polygons
 
 THICKEST_WALL = 0.6
 """In metres. No narrower gap in a building's outline leads outside."""
@@ -75,7 +75,7 @@ def lay_floor(
         notes.add(
             "Floor that no space covers links rooms, doors or stairs. People cross it, but nobody "
             "starts on it",
-            f'{link.area:.1f} m² at {whereabouts(link)} on "{tier.name}"',
+            f"{link.area:.1f} m² {notes.where(link, tier.name)}",
         )
     # A stair's own landing at the height of a storey is part of that storey's floor.
     landings = [

@@ -30,13 +30,13 @@ def on_the_ground(
             notes.add(
                 "These doors lie above the lowest storey, and are taken as exits although no "
                 "terrain shows that they reach the ground. Close any that do not",
-                passage.where,
+                passage.where(notes),
             )
         else:
             notes.add(
                 "These outer doors lie high above the lowest exits, as if onto a balcony or a "
                 "roof, so they are no exits",
-                passage.where,
+                passage.where(notes),
             )
     return exits
 

@@ -25,7 +25,9 @@ class NamedHeight(NamedTuple):
 
 
 class Model:
-    """An open file. Its bodies are in metres, in the coordinates of the project.
+    """An open file. Its bodies are in metres.
+
+    Outlines cannot be offset reliably at map coordinates, so x and y count from an `origin` nearby.
 
     Attributes:
         unit: metres per unit of the file's attributes.
@@ -57,6 +59,9 @@ class Model:
         for is_cut in (False, True):
             self._settings[is_cut] = ifcopenshell.geom.settings()
             self._settings[is_cut].set("disable-opening-subtractions", not is_cut)
+        self.origin = np.zeros(2)
+        if first := next(filter(None, map(self._meshed, self.all("IfcSpace"))), None):
+            self.origin = notes.origin = first.triangles[0, 0, :2].round(-3)
 
     def all(self, *kinds: str) -> list[Element]:
         """The elements of these classes. A class that the file's schema lacks has none."""
@@ -87,6 +92,7 @@ class Model:
             return None
         matrix = np.array(matrix, float)
         matrix[:3, 3] *= self.unit
+        matrix[:2, 3] -= self.origin
         return matrix if element.ObjectPlacement else None
 
     def length(self, element: Element, attribute: str) -> float | None:
@@ -95,7 +101,7 @@ class Model:
         return value * self.unit if isinstance(value, int | float) else None
 
     def storeys(self) -> list[NamedHeight]:
-        """Their stated elevations count from the building, and their placements from the project."""
+        """Stated elevations count from the building, and placements from the project."""
         storeys = self.all("IfcBuildingStorey")
         stated = [self.length(storey, "Elevation") for storey in storeys]
         placed = [0.0 if (m := self.placement(each)) is None else m[2, 3] for each in storeys]
@@ -116,6 +122,7 @@ class Model:
             shape = self._library.geom.create_shape(settings, element)
             faces = np.reshape(shape.geometry.faces, (-1, 3))
             matrix = np.reshape(shape.transformation.matrix, (4, 4)).T
+            matrix[:2, 3] -= self.origin
             points = np.reshape(shape.geometry.verts, (-1, 3)) @ matrix[:3, :3].T + matrix[:3, 3]
         except (RuntimeError, self._library.Error):
             faces = np.empty((0, 3), int)

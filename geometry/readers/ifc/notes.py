@@ -3,24 +3,43 @@
 from collections.abc import Iterable
 from itertools import chain, count
 
+import numpy as np
 import shapely
 
-from geometry.shapes.operations import whereabouts
+from geometry.shapes.operations import shifted, whereabouts
 from geometry.support.wording import printable
 
 _MOST_LISTED = 12
 
 
 class Notes:
-    """Things that share a fate share a notice."""
+    """Things that share a fate share a notice.
+
+    Attributes:
+        origin: the point of the project from which shapes are measured while they are read.
+    """
 
     def __init__(self) -> None:
+        self.origin = np.zeros(2)
         self._things: dict[str, list[str]] = {}
 
     def add(self, sentence: str, thing: str | None = None) -> None:
         """A whole sentence, or one with no full stop and a thing to list after it."""
         things = self._things.setdefault(sentence, [])
         things += [] if thing is None else [thing]
+
+    def where(self, shape: shapely.Geometry, storey: str | None = None) -> str:
+        """A place, in the coordinates of the project."""
+        on = f' on "{storey}"' if storey else ""
+        return f"at {whereabouts(shifted(shape, self.origin))}{on}"
+
+    def located(self, name: str, shape: shapely.Geometry, storey: str | None = None) -> str:
+        """A thing and its place."""
+        return f'"{name}" {self.where(shape, storey)}'
+
+    def has_listed(self, name: str) -> bool:
+        """Whether the fate of the thing with this name has been told."""
+        return any(f'"{name}"' in things for things in self._things.values())
 
     def sentences(self) -> tuple[str, ...]:
         """In the order in which they first came up."""
@@ -48,11 +67,6 @@ def plain(*words: object) -> str:
     """Attributes of an element as one name, which can stand between quotation marks."""
     texts = (printable(word).replace('"', "'") for word in words if isinstance(word, str))
     return " ".join(" ".join(dict.fromkeys(texts)).split())
-
-
-def located(name: str, shape: shapely.Geometry, storey: str | None = None) -> str:
-    """A thing, for a notice."""
-    return f'"{name}" at {whereabouts(shape)}' + (f' on "{storey}"' if storey else "")
 
 
 def _listed(things: Iterable[str]) -> str:

@@ -8,7 +8,7 @@ from shapely import LineString
 from geometry.readers.ifc.barriers import Barriers
 from geometry.readers.ifc.doorways import Doorway
 from geometry.readers.ifc.floors import Surroundings
-from geometry.readers.ifc.notes import Notes, located
+from geometry.readers.ifc.notes import Notes
 from geometry.readers.ifc.outlines import Frame, merged
 from geometry.readers.ifc.tiers import Tier
 from geometry.shapes.operations import Area
@@ -39,10 +39,9 @@ class Passage(NamedTuple):
     room: str
     outside: shapely.Point | None = None
 
-    @property
-    def where(self) -> str:
+    def where(self, notes: Notes) -> str:
         """For a notice."""
-        return located(self.doorway.name, self.line, self.tier.name)
+        return notes.located(self.doorway.name, self.line, self.tier.name)
 
 
 def find_passages(
@@ -67,7 +66,7 @@ def find_passages(
             frame = frames[0] if behind else frames[1]
             passage = _outer(doorway, tier, frame, behind or ahead or (0, 0), walls)
             if fault := _no_way_out(passage, around):
-                notes.add(fault, passage.where)
+                notes.add(fault, passage.where(notes))
                 continue
         if not any(_repeats(passage, other) for other in passages):
             passages.append(passage)

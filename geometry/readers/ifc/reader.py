@@ -11,9 +11,10 @@ from geometry.readers.ifc.flights import Steps, read_steps
 from geometry.readers.ifc.floors import lay_floor
 from geometry.readers.ifc.ground import on_the_ground
 from geometry.readers.ifc.model import Model
-from geometry.readers.ifc.notes import Names, Notes, located
+from geometry.readers.ifc.notes import Names, Notes
 from geometry.readers.ifc.outlines import merged, without_cracks
 from geometry.readers.ifc.passages import Passage, find_passages
+from geometry.readers.ifc.relocation import moved_stair, moved_storey
 from geometry.readers.ifc.solids import Surface
 from geometry.readers.ifc.stairways import Stairways
 from geometry.readers.ifc.tiers import Space, Tier, find_tiers, read_slabs, read_spaces
@@ -46,7 +47,17 @@ def read_ifc(path: Path) -> Building:
         for tier in tiers
         if tier.floor.area
     ]
-    draft = erected(storeys, stairs, notes)
+    for space in spaces:
+        if not notes.has_listed(space.name) and all(space.name not in x.areas for x in storeys):
+            notes.add(
+                "These spaces hold only stairs, or no floor to stand on, so they are no rooms",
+                f'"{space.name}"',
+            )
+    draft = erected(
+        [moved_storey(storey, model.origin) for storey in storeys],
+        [moved_stair(stair, model.origin) for stair in stairs],
+        notes,
+    )
     storeys = occupied(draft, notes)
     _note_what_is_never_read(model, notes)
     with path.open("rb") as file:
@@ -82,7 +93,7 @@ def _lay_floors(
     for doorway in doorways:
         if id(doorway) not in met and not doorway.wall:
             where = (
-                f"{located(doorway.name, doorway.footprint)}, at a height of {doorway.low:.1f} m"
+                f"{notes.located(doorway.name, doorway.footprint)}, at a height of {doorway.low:.1f} m"
             )
             notes.add("These doors have the floor of no room on either side", where)
     outer = [passage for passage in passages if passage.outside is not None]

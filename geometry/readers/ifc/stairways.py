@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 import shapely
@@ -11,7 +12,7 @@ from geometry.building.stairs import Landing, Ramp, Stair, StairEnd
 from geometry.building.unfolding import HEADROOM
 from geometry.readers.ifc.barriers import Barriers
 from geometry.readers.ifc.flights import Flight, Steps
-from geometry.readers.ifc.notes import Names, Notes, located
+from geometry.readers.ifc.notes import Names, Notes
 from geometry.readers.ifc.outlines import filled, grown, merged, without_cracks, without_slivers
 from geometry.readers.ifc.solids import Surface
 from geometry.readers.ifc.tiers import ONE_STEP, Tier
@@ -141,7 +142,7 @@ class Stairways:
         if (whole[1] - whole[0]) - (across[1] - across[0]) > 0.05:
             self.notes.add(
                 "These flights are narrowed to the width that is free all along and at both ends",
-                f"{located(steps.name, flight.footprint)}, to {across[1] - across[0]:.2f} m",
+                f"{self.notes.located(steps.name, flight.footprint)}, to {across[1] - across[0]:.2f} m",
             )
         link.flight = flight._replace(across=across)
         return link
@@ -179,7 +180,7 @@ class Stairways:
                 yield chain
 
     def _leave_out(self, steps: Steps, fault: str, used: list[_Link]) -> None:
-        where = f"{located(steps.name, steps.solid.hull)}, from a height of {steps.solid.low:.1f} m"
+        where = f"{self.notes.located(steps.name, steps.solid.hull)}, from a height of {steps.solid.low:.1f} m"
         self.notes.add(f"{'Part of ' * bool(used)}{where}, is left out: {fault}.")
         if used or fault is _LEVEL_ENOUGH:
             return
@@ -237,7 +238,7 @@ class Stairways:
                     upper=upper.line(is_head=False),
                     lower=lower.line(is_head=True),
                 )
-                for upper, lower in zip(chain, chain[1:], strict=False)
+                for upper, lower in pairwise(chain)
             ),
         }
         stepped = [link.flight for link in chain if link.flight.riser]
