@@ -36,7 +36,7 @@ def figures(scratch: Path) -> Iterator[Figure]:
         float, subprocess.check_output(python("-m", "benchmarks.harness.latency", ranks=2)).split()
     )
     scenario = Scenario(read_plan(scratch / "venue.geo"), people=50_000)
-    mesh = find_unfinished(scratch / "venue")[1] or mesh_plan(scenario.plan)
+    mesh = find_unfinished(scratch / "venue", scenario.plan)[1] or mesh_plan(scenario.plan)
     layout = MODELS["continuum"].prepare(scenario, PRESETS["design"], mesh)
     for ranks in (8, 64):
         owned, ghosts, neighbours = _largest_part(layout, ranks)

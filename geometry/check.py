@@ -27,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _check(flags: argparse.Namespace) -> None:
     import shapely
 
-    from geometry.scenario.file import open_plan
+    from geometry.scenario.plan_tables import open_plan
 
     if flags.plan.suffix.lower() == ".toml":
         scenario = geometry.read_scenario(flags.plan, **plan_options(flags)).scenario

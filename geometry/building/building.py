@@ -13,7 +13,7 @@ from geometry.building.doors import Door
 from geometry.building.levels import Levels
 from geometry.building.names import named, qualified
 from geometry.building.plan import Exit, FloorPlan, StairDoors
-from geometry.building.stairs import Ramp
+from geometry.building.stairs import ONTO_THE_STAIR, Ramp
 from geometry.building.stairwells import Stairwell
 from geometry.building.storeys import Storey
 from geometry.building.unfolding import storey_named, unfold
@@ -22,8 +22,8 @@ from geometry.shapes.operations import Area, polygons, shifted
 from geometry.support.errors import InputError
 from geometry.support.wording import quoted
 
-_ONTO_THE_STAIR = 0.02
-"""In metres: where people are counted, and where a stair is shut."""
+EVERY_STOREY = "*"
+"""In place of the name of the storey that an area lies on."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +87,8 @@ class Building(FloorPlan):
                 f'say which storey it lies on, as with storey = "{self.storeys[-1].name}"'
             )
         levels = self.levels.all
+        if storey == EVERY_STOREY and shape.area:
+            return shapely.union_all([self.on_storey(shape, each.name) for each in self.storeys])
         parts = {name: part for part, name in enumerate(self.parts)}
         part = 0 if storey is None else named(parts, storey, "storey")
         own = [index for index, level in enumerate(levels) if level.part == part]
@@ -98,6 +100,27 @@ class Building(FloorPlan):
     def storey(self, name: str) -> Storey:
         """The storey of this name, in any letter case."""
         return self.storeys[storey_named(self.storeys, name)]
+
+    def floor_of(self, part: str) -> Area:
+        """All the floor of the storey or stair of this name, on the unfolded plan."""
+        everywhere = self.levels.true_shape(self.floor).envelope
+        return _together([self.on_storey(everywhere, part) & self.floor])
+
+    def walkable_in_plan(self, part: int) -> Area:
+        """The walkable floor of one of the `parts`, in its true x and y."""
+        floors = zip(self.levels.all, self.levels.split(self.walkable), strict=True)
+        own = [self.levels.true_shape(floor) for level, floor in floors if level.part == part]
+        # Rounding must leave no crack between a flight and its landing.
+        return shapely.union_all(shapely.buffer(own, 1e-6, join_style="mitre"))
+
+    def with_door(self, door: Door) -> "Building":
+        """The same building with one more named door, which is given on the unfolded plan."""
+        index, storeys = int(self.levels.of(door.centre)), list(self.storeys)
+        if index >= len(storeys):
+            raise InputError("it lies on a stair. Put it on a storey")
+        door = Door(door.name, self.levels.true_shape(door.line))
+        storeys[index] = replace(storeys[index], named_doors=(*storeys[index].named_doors, door))
+        return replace(self, storeys=storeys)
 
     def closing(self, *names: str) -> "Building":
         """The same building with these exits walled up, and these stairs or stairwells gone."""
@@ -168,10 +191,7 @@ def _stair_doors(
         flights = [n for n, x in enumerate(levels.all) if x.part == part and x.ends is not None]
         doors = []
         for side, (word, index) in enumerate((("top", flights[0]), ("bottom", flights[-1]))):
-            flight = levels.all[index]
-            assert flight.ends is not None
-            inwards = (flight.ends[1 - side] - flight.ends[side]) * _ONTO_THE_STAIR / flight.run
-            line = LineString(flight.ends[side] + inwards + levels.shifts[index])
+            line = LineString(levels.all[index].across(side, ONTO_THE_STAIR) + levels.shifts[index])
             doors.append(Door(f"{stair.name} {word}", line))
         is_climbed = bool(stairs_to_go[bottom] > stairs_to_go[top])
         result.append(StairDoors(doors[0], doors[1], stair.name, stair.stairwell, is_climbed))

@@ -97,9 +97,11 @@ def listed_doors(plan: "FloorPlan") -> list[Door]:
     obstacles = [shapely.Polygon(ring) for ring in rings(plan.walkable) if not ring.is_ccw]
     others = shapely.STRtree([*filter(_is_furniture, obstacles)])
     shapely.prepare(plan.walls)
+    on_stairs = {door.name for pair in plan.stair_doors for door in pair[:2]}
     return [
         door
         for door in plan.doors
+        if door.name not in on_stairs
         if door in plan.named_doors
         or (
             shapely.dwithin(plan.walls, shapely.get_parts(door.line.boundary), 0.01).all()

@@ -72,6 +72,11 @@ class Level:
             return np.zeros(2)
         return self.ends[0].mean(axis=0) - self.ends[1].mean(axis=0)
 
+    def across(self, side: int, inset: float) -> Floats:
+        """The ends of a line over a flight, so many metres from its top (0) or its bottom (1)."""
+        assert self.ends is not None
+        return self.ends[side] + (self.ends[1 - side] - self.ends[side]) * inset / self.run
+
     def _from_ends(self, points: Floats) -> Floats:
         assert self.ends is not None
         start, end = (self.ends @ [1, 1j]).T[..., None]
@@ -96,11 +101,15 @@ class Levels:
     Attributes:
         all: the storeys, then the landings, and then the flights.
         shifts: from each level's true place to that on the unfolded plan.
+        stretches: the length along each one's slope of a metre in plan.
+        speed_factors: of each, going down and going up; shape (levels, 2).
     """
 
     def __init__(self, levels: Sequence[Level] = (), joins: Sequence[Join] = ()) -> None:
         self.all, self.joins, self.are_stacked = tuple(levels), tuple(joins), bool(levels)
         self.shifts, self._borders = np.zeros((max(len(levels), 1), 2)), np.zeros(0)
+        self.stretches = np.array([each.stretch for each in levels] or [1.0])
+        self.speed_factors = np.array([each.speed_factors for each in levels] or [(1.0, 1.0)])
         if levels:
             # Whole metres are added and taken away without changing a drawing's round numbers.
             bounds = np.array([level.floor.bounds for level in levels])
@@ -155,17 +164,17 @@ class Levels:
 
     def stretch(self, points: Floats) -> Floats:
         """The length along the slope of a metre in plan."""
-        return np.array([each.stretch for each in self.all] or [1.0])[self.of(points)]
+        return self.stretches[self.of(points)]
 
     def speed_factor(self, points: Floats) -> Floats:
         """That of a stair going down, along its slope; 1 on the level."""
-        return np.array([each.speed_factors[0] for each in self.all] or [1.0])[self.of(points)]
+        return self.speed_factors[self.of(points), 0]
 
     def climbing(self, points: Floats, headings: Floats) -> Floats:
         """The further factor on the speed of those who head up a flight."""
         result, level = np.ones(len(points)), self.of(points)
         if self.joins:
-            factors = np.array([each.speed_factors[1] / each.speed_factors[0] for each in self.all])
+            factors = self.speed_factors[:, 1] / self.speed_factors[:, 0]
             rows = np.flatnonzero(factors[level] < 1)
             uphill = np.array([each.uphill for each in self.all])[level[rows]]
             rows = rows[(uphill * headings[rows]).sum(axis=1) > 0]

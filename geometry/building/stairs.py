@@ -14,6 +14,9 @@ CLIMBING = 0.9
 TABULATED = (254 / 191, 330 / 165)
 """The least and the greatest tread over riser in the SFPE's table."""
 
+ONTO_THE_STAIR = 0.02
+"""In metres: where people are counted, and where a stair is shut."""
+
 _USUAL_SPEED = 1.34
 """In m/s. Someone who walks at this on the level has the SFPE's free speed on a stair."""
 

@@ -21,7 +21,7 @@ def anchored(cuts: Floats, mesh: FloorMesh, walls: shapely.Geometry, *, reach: f
     ends = cuts.reshape(-1, 2).copy()
     shapely.prepare(walls)
     moved = np.flatnonzero(shapely.dwithin(walls, points := shapely.points(ends), reach))
-    edges = mesh.points[mesh.wall_edges]
+    edges = mesh.edge_places(mesh.wall_edges)
     nearest = shapely.STRtree(shapely.linestrings(edges)).nearest(points[moved])
     tail, head = (edges[nearest] @ [1, 1j]).T
     along, length = (head - tail) / np.abs(head - tail), np.abs(head - tail)

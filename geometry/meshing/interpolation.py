@@ -11,12 +11,10 @@ from geometry.support.arrays import Floats, Indices
 
 def spread(mesh: Triangles, *, area: Area, amount: float) -> Floats:
     """The nodal field that is even over `area`, zero elsewhere, and integrates to `amount`."""
-    (x0, y0, x1, y1), (x, y) = area.bounds, mesh.points.T
-    is_near = np.ones(len(mesh.triangles), bool)
-    for is_within in (x >= x0, y >= y0, x <= x1, y <= y1):
-        is_near &= is_within[mesh.triangles].any(axis=1)
-    triangles = mesh.triangles[is_near]
-    corners = mesh.points[triangles]
+    low, high = np.reshape(area.bounds, (2, 2))
+    corners = mesh.corners()
+    is_near = ((corners.max(axis=1) >= low) & (corners.min(axis=1) <= high)).all(axis=1)
+    triangles, corners = mesh.triangles[is_near], corners[is_near]
     middles, reach = corners.mean(axis=1).T, 1.1 * np.ptp(corners, axis=1).max(initial=0)
     is_inside = shapely.contains_xy(area.buffer(-reach), *middles)
     # Only the cells along the outline are worth the memory of a polygon.
@@ -32,7 +30,8 @@ def spread(mesh: Triangles, *, area: Area, amount: float) -> Floats:
     cut, pieces = cut[has_area], pieces[has_area]
     centres = shapely.get_coordinates(shapely.centroid(pieces))
     # Rounding can put the centre of a sliver a hair outside its cell.
-    shares[cut] = shapely.area(pieces)[:, None] * np.abs(_barycentric(corners[cut], centres))
+    sizes = shapely.area(pieces) * mesh.levels.stretch(centres)
+    shares[cut] = sizes[:, None] * np.abs(_barycentric(corners[cut], centres))
 
     per_node = np.bincount(triangles.ravel(), shares.ravel(), len(mesh.points))
     if not per_node.any():  # the area lies between a curved wall and the mesh
@@ -41,11 +40,11 @@ def spread(mesh: Triangles, *, area: Area, amount: float) -> Floats:
 
 
 class Locator:
-    """Finds the cells that hold points."""
+    """Finds the cells that hold points. In a building, those are given on the unfolded plan."""
 
     def __init__(self, mesh: Triangles) -> None:
         self._mesh = mesh
-        self._centres = scipy.spatial.KDTree(mesh.points[mesh.triangles].mean(axis=1))
+        self._centres = scipy.spatial.KDTree(mesh.corners().mean(axis=1))
 
     def locate(self, points: Floats) -> tuple[Indices, Floats]:
         """Each point's cell, and the weights of that cell's corners, with shape (points, 3).
@@ -56,7 +55,7 @@ class Locator:
         for tries in (range(1, 2), range(2, min(17, self._centres.n + 1))):
             unsure = np.flatnonzero(weights.min(axis=1) < 0)
             for cell in self._centres.query(points[unsure], tries)[1].T:
-                found = _barycentric(self._mesh.points[self._mesh.triangles[cell]], points[unsure])
+                found = _barycentric(self._mesh.corners(cell), points[unsure])
                 is_better = found.min(axis=1) > weights[unsure].min(axis=1)
                 cells[unsure[is_better]] = cell[is_better]
                 weights[unsure[is_better]] = found[is_better]

@@ -7,13 +7,11 @@ from functools import cached_property
 
 import gmsh
 import numpy as np
-import shapely
 
 from geometry.building.plan import FloorPlan
+from geometry.meshing.gmsh_drawing import draw_plan
 from geometry.meshing.mesh_size import choose_mesh_size
-from geometry.meshing.outline import coarsen, enlarged, points_along
 from geometry.meshing.triangles import Triangles, signed_areas
-from geometry.shapes.operations import polygons, rings
 from geometry.support.arrays import Floats, Indices
 from geometry.support.errors import InputError
 from geometry.support.heap import return_freed_memory
@@ -43,14 +41,20 @@ class FloorMesh(Triangles):
         key = [len(self.points), 1]
         return edges[~np.isin(edges @ key, np.concatenate(self.exit_edges) @ key)]
 
+    def edge_places(self, edges: Indices) -> Floats:
+        """The ends of these edges on the unfolded plan; shape (edges, 2 ends, 2)."""
+        if self.node_levels is None:
+            return self.points[edges]
+        return self.points[edges] + self.levels.shifts[self.node_levels[edges].max(axis=1), None]
+
 
 def mesh_plan(plan: FloorPlan, *, size: float | None = None) -> FloorMesh:
     """Mesh a plan with triangles of about `size` metres, by default chosen from the plan."""
     size = choose_mesh_size(plan, size)
     # Map coordinates would cost Gmsh most of its digits.
-    origin = np.array(plan.walkable.bounds[:2])
+    origin = np.array(plan.levels.true_shape(plan.walkable).bounds[:2])
     with _gmsh_model(size, is_large=plan.walkable.area / size**2 > _LARGE):
-        exit_curves = _draw(plan, size, origin)
+        surfaces, exit_curves = draw_plan(plan, size, origin)
         try:
             gmsh.model.mesh.generate(2)
         except Exception as error:
@@ -59,25 +63,35 @@ def mesh_plan(plan: FloorPlan, *, size: float | None = None) -> FloorMesh:
             ) from None
         return_freed_memory()
         tags, coordinates, _ = gmsh.model.mesh.getNodes()
-        corner_tags = gmsh.model.mesh.getElementsByType(2)[1]
+        corner_tags = [gmsh.model.mesh.getElementsByType(2, tag)[1] for tag in surfaces]
         exit_tags = [
             np.concatenate([gmsh.model.mesh.getElementsByType(1, curve)[1] for curve in curves])
             for curves in exit_curves
         ]
     points = coordinates.reshape(-1, 3)[:, :2]
-    order, number = _in_strips(points, size), np.zeros(tags.max() + 1, np.int64)
+    level, number = np.zeros((2, tags.max() + 1), np.int64)
+    for own, index in reversed(list(zip(corner_tags, surfaces.values(), strict=True))):
+        level[own] = index
+    order = _in_strips(points, level[tags], size)
     number[tags[order]] = np.arange(len(tags))
-    points, triangles = points[order] + origin, number[corner_tags].reshape(-1, 3)
+    points, triangles = points[order] + origin, number[np.concatenate(corner_tags)].reshape(-1, 3)
     triangles = triangles[np.argsort(triangles.min(axis=1), kind="stable")]
     exit_edges = tuple(number[ends].reshape(-1, 2) for ends in exit_tags)
     clockwise = signed_areas(points[triangles]) < 0
     triangles[clockwise] = triangles[clockwise, ::-1]
-    return FloorMesh(points=points, triangles=triangles, exit_edges=exit_edges, size=size)
+    return FloorMesh(
+        points=points,
+        triangles=triangles,
+        exit_edges=exit_edges,
+        size=size,
+        levels=plan.levels,
+        node_levels=level[tags[order]] if plan.levels.are_stacked else None,
+    )
 
 
-def _in_strips(points: Floats, size: float) -> Indices:
+def _in_strips(points: Floats, levels: Indices, size: float) -> Indices:
     """An order of the nodes in which those close on the floor are close in memory."""
-    return np.lexsort((points[:, 0], points[:, 1] // (4 * size)))
+    return np.lexsort((points[:, 0], points[:, 1] // (4 * size), levels))
 
 
 @contextmanager
@@ -115,32 +129,3 @@ def _gmsh_model(size: float, *, is_large: bool) -> Iterator[None]:
             gmsh.model.setCurrent(earlier_model)
             for name, value in earlier_options.items():
                 gmsh.option.setNumber(name, value)
-
-
-def _draw(plan: FloorPlan, size: float, origin: Floats) -> list[list[int]]:
-    """Add the floor to the Gmsh model, and return the curves of each exit."""
-    geo = gmsh.model.geo
-    openings = [opening.line for opening in plan.exits + plan.doors]
-    ends = np.concatenate([shapely.get_coordinates(line)[[0, -1]] for line in openings])
-    end_tree = shapely.STRtree(shapely.points(ends))
-    exits = shapely.STRtree([exit.line for exit in plan.exits])
-    exit_curves: list[list[int]] = [[] for _ in plan.exits]
-
-    def add_loop(ring: shapely.LinearRing) -> int:
-        pins = ends[end_tree.query(ring, "dwithin", distance=1e-3)]
-        if len(pins) == 0:
-            ring = enlarged(ring, size=size)
-        positions = coarsen(ring, size=size, pins=pins)
-        middles = positions + np.diff(positions, append=positions[0] + ring.length) / 2
-        corners = points_along(ring, positions) - origin
-        points = [geo.addPoint(x, y, 0) for x, y in corners]
-        curves = [geo.addLine(a, b) for a, b in zip(points, points[1:] + points[:1], strict=True)]
-        found = exits.query_nearest(shapely.points(points_along(ring, middles)), max_distance=1e-3)
-        for curve, exit in found.T:
-            exit_curves[exit].append(curves[curve])
-        return int(geo.addCurveLoop(curves))
-
-    for part in polygons(plan.walkable):
-        geo.addPlaneSurface([add_loop(ring) for ring in rings(part)])
-    geo.synchronize()
-    return exit_curves

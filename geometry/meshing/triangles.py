@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from geometry.building.levels import ONE_FLOOR, Levels
 from geometry.support.arrays import Floats, Indices
 
 
@@ -13,17 +14,56 @@ class Triangles:
     """A mesh of triangles.
 
     Attributes:
-        points: node positions in the plan's coordinates, shape (nodes, 2).
+        points: the x and y of the nodes, shape (nodes, 2). In a building, some lie above others.
         triangles: node numbers, anticlockwise, shape (cells, 3).
+        levels: those of a building.
+        node_levels: the index of each node's. Where a flight meets a flat level, it is the latter.
     """
 
     points: Floats
     triangles: Indices
+    levels: Levels = ONE_FLOOR
+    node_levels: Indices | None = None
+
+    @cached_property
+    def cell_levels(self) -> Indices:
+        """The level of each triangle."""
+        if self.node_levels is None:
+            return np.broadcast_to(0, len(self.triangles))
+        return self.node_levels[self.triangles].max(axis=1)
+
+    @cached_property
+    def places(self) -> Floats:
+        """The nodes on the unfolded plan, which is what a building's shapes are drawn on."""
+        if self.node_levels is None:
+            return self.points
+        return self.points + self.levels.shifts[self.node_levels]
+
+    @cached_property
+    def true_points(self) -> Floats:
+        """The nodes, with their height as a third column in a building."""
+        if self.node_levels is None:
+            return self.points
+        return np.column_stack([self.points, self.levels.true(self.places)[:, 2]])
+
+    def corners(self, cells: Indices | slice = slice(None)) -> Floats:
+        """Those of some triangles, or all, on the unfolded plan; shape (cells, 3, 2)."""
+        corners = self.points[self.triangles[cells]]
+        if self.node_levels is not None:
+            corners += self.levels.shifts[self.cell_levels[cells], None]
+        return corners
+
+    def node_means(self, by_level: Floats) -> Floats:
+        """Of a value that each level has, over the floor round each node."""
+        if self.node_levels is None:
+            return np.full(len(self.points), by_level[0])
+        thirds = np.repeat(self.cell_areas * by_level[self.cell_levels] / 3, 3)
+        return np.bincount(self.triangles.ravel(), thirds, len(self.points)) / self.node_areas
 
     @cached_property
     def cell_areas(self) -> Floats:
-        """The area of each triangle in m²."""
-        return signed_areas(self.points[self.triangles])
+        """The area of each triangle in m². On a flight, it is measured along the slope."""
+        return signed_areas(self.points[self.triangles]) * self.levels.stretches[self.cell_levels]
 
     @cached_property
     def node_areas(self) -> Floats:

@@ -13,9 +13,9 @@ import shapely
 from scipy.spatial import KDTree
 
 from geometry.building.capacity import CapacityParameters
+from geometry.building.level_walls import walls_of
 from geometry.jit.compiled import inlined, kernel
 from geometry.scenario import Scenario
-from geometry.shapes.chords import Walls
 from geometry.shapes.operations import Area, segments
 from geometry.support.arrays import Floats, Indices
 
@@ -128,8 +128,8 @@ def _across_the_floor(
 ) -> tuple[list[shapely.LineString], list[shapely.LineString]]:
     """The lines at which the floor is narrowest or slow, and cross-sections in between."""
     plan = scenario.plan
-    walls, lines = Walls(plan.walkable, plan.walls), list[shapely.LineString]()
-    chords = [walls.shortest_chords(unused_width=unused_width)]
+    walls, lines = walls_of(plan), list[shapely.LineString]()
+    chords = [own.shortest_chords(unused_width=unused_width) for own in walls.values()]
     for slow in scenario.slow_areas:
         area = slow.area & plan.walkable
         rims = shapely.get_parts(shapely.line_merge(area.boundary - plan.walls.buffer(1e-5)))
@@ -138,11 +138,13 @@ def _across_the_floor(
         points = shapely.get_coordinates(
             [*rims, *shapely.point_on_surface(shapely.get_parts(area))]
         )
-        chords.append(walls.cross_sections_near(points))
+        level = plan.levels.of(points)
+        chords += [own.cross_sections_near(points[level == n]) for n, own in walls.items()]
 
     straight = [shapely.get_coordinates(line) for line in shapely.simplify(known + lines, 0.001)]
     taken = np.reshape([ends for ends in straight if len(ends) == 2], (-1, 2, 2))
-    found = np.concatenate([taken, *chords, walls.cross_sections(spacing=_SECTION_SPACING)])
+    sections = (own.cross_sections(spacing=_SECTION_SPACING) for own in walls.values())
+    found = np.concatenate([taken, *chords, *sections])
     needed = len(taken) + sum(map(len, chords))
     new = np.flatnonzero(_are_new(found @ [1, 1j], needed=needed))
     lines += list(shapely.linestrings(found[new[(len(taken) <= new) & (new < needed)]]))
@@ -190,13 +192,13 @@ def _are_new(chords: np.ndarray, *, needed: int) -> np.ndarray:
 
 def _kinds_of_floor(scenario: Scenario, lines: np.ndarray, layer: float) -> tuple[Floats, Floats]:
     """The speed factors, and each line's share of each, clear of its boundary layers."""
-    factors = np.unique([1.0, *(slow.speed_factor for slow in scenario.slow_areas)])
-    if len(factors) == 1:
-        return factors, np.ones((len(lines), 1))
+    if not (scenario.slow_areas or scenario.plan.levels.are_stacked):
+        return np.ones(1), np.ones((len(lines), 1))
     margin = np.minimum(layer / shapely.length(lines), 0.49)[:, None]
     along = margin + (1 - 2 * margin) * (np.arange(50) + 0.5) / 50
     points = shapely.line_interpolate_point(lines[:, None], along, normalized=True)
     found = scenario.speed_factor(shapely.get_coordinates(points)).reshape(along.shape)
+    factors = np.unique(np.append(found, 1.0))
     return factors, (found[..., None] == factors).mean(axis=1)
 
 

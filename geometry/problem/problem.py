@@ -28,7 +28,7 @@ class Problem:
         start_density: the highest, in persons/m², at which groups are spread.
         speed_factor: of the floor, at points with shape (n, 2).
         narrow_gaps: those that are too narrow for some source.
-        lines, areas, probes: where to measure.
+        lines, areas, probes: where to measure. In a building, all places are on the unfolded plan.
         trigger: the point from which stress spreads, if any.
         may_shut_doors: whether the scenario or a script can.
         is_of_first_release: whether that began the run, so that its speed classes must be kept.
@@ -58,24 +58,46 @@ class Problem:
         return min(s.speed.bounds[0] if s.speed else self.rules.speed for s in self.sources)
 
     @property
+    def node_speed_factor(self) -> Floats:
+        """That of the floor round each node, which may lie partly on a flight."""
+        mesh, levels = self.mesh, self.plan.levels
+        slow = self.speed_factor(mesh.places) / levels.speed_factor(mesh.places)
+        return slow / mesh.node_means(1 / levels.speed_factors[:, 0])
+
+    @property
     def expected_time(self) -> float:
         """A rough guess at the run's length, by which to space what is recorded."""
         routes, exits = self.router.routes(), len(self.plan.exits)
         served = np.bincount(routes.exit, self.mesh.node_areas, exits)
-        queue = (self.people * served / served.sum() / self.rules.flows[:exits]).max()
+        queue = float((self.people * served / served.sum() / self.rules.flows[:exits]).max())
+        if self.plan.stair_doors:
+            queue = max(queue, self._longest_queue_for_a_stair())
         return float(self.last_event + routes.distance.max() / self.slowest_speed + queue)
+
+    def _longest_queue_for_a_stair(self) -> float:
+        routes, openings = self.router.routes(), self.plan.exits + self.plan.doors
+        on_stairs = {door.name for pair in self.plan.stair_doors for door in pair[:2]}
+        share, longest = self.mesh.node_areas / self.mesh.node_areas.sum(), 0.0
+        for opening, flow in zip(openings, self.rules.flows, strict=True):
+            if opening.name in on_stairs and flow > 1e-6:
+                node = np.abs(self.mesh.places - opening.centre).sum(axis=1).argmin()
+                is_behind = routes.distance > routes.distance[node]
+                is_behind &= routes.exit == routes.exit[node]
+                longest = max(longest, self.people * share[is_behind].sum() / flow)
+        return longest
 
 
 def pose_problem(
     scenario: Scenario,
     parameters: CapacityParameters,
     mesh: FloorMesh,
-    probes: Sequence[tuple[float, float]] = (),
+    probes: Sequence[Sequence[float]] = (),
     *,
     is_scripted: bool = False,
 ) -> Problem:
     """Lay a scenario on a mesh of its plan."""
     outlet_width = {exit: line.length for exits, line in scenario.outlets for exit in exits}
+    plan, trigger = scenario.plan, scenario.trigger
     return Problem(
         plan=scenario.plan,
         mesh=mesh,
@@ -97,8 +119,8 @@ def pose_problem(
         ),
         lines=scenario.lines,
         areas=scenario.areas,
-        probes=np.array(probes, float).reshape(-1, 2),
-        trigger=scenario.trigger,
+        probes=np.reshape([plan.require_walkable(at, "The probe") for at in probes], (-1, 2)),
+        trigger=plan.require_walkable(trigger, "The trigger") if trigger else None,
         may_shut_doors=is_scripted or bool(scenario.timetable.spans),
         is_of_first_release=scenario.is_of_first_release,
     )
@@ -110,5 +132,7 @@ def typical_flows(scenario: Scenario, parameters: CapacityParameters) -> Floats:
     for exits, line in scenario.outlets:
         widths = np.array([scenario.plan.exits[exit].width for exit in exits])
         flows[list(exits)] = parameters.typical_flow(line.length) * (widths / widths.sum())
+    on_stairs = scenario.plan.levels.speed_factor(np.array([x.centre for x in scenario.openings]))
+    flows *= np.minimum(on_stairs * max(parameters.free_speed / parameters.full_flow_speed, 1), 1)
     flows[list(scenario.flow_rates_by_index)] = list(scenario.flow_rates_by_index.values())
     return flows

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from geometry.building.levels import ONE_FLOOR, Levels
 from geometry.jit.compiled import inlined, kernel
 from geometry.support.arrays import Floats, Indices
 
@@ -71,22 +72,30 @@ def may_step(own: Any, onward: Any, door: Any) -> Any:
     return (own == NO_OPENING) | (own == onward) | (own == door)
 
 
-def doors_crossed(cuts: Floats, exit_count: int, points: Floats, links: Indices) -> Indices:
+def doors_crossed(
+    cuts: Floats, exit_count: int, points: Floats, links: Indices, levels: Levels
+) -> Indices:
     """The opening that each link between two of the points passes through, or NO_OPENING."""
-    door, (link, cut, _) = np.full(len(links), NO_OPENING), crossings(points, links, cuts)
+    door, (link, cut, _) = np.full(len(links), NO_OPENING), crossings(points, links, cuts, levels)
     door[link[::-1]] = exit_count + cut[::-1]  # where two cross, the first counts
     return door
 
 
-def narrowest_crossed(cuts: Floats, widths: Floats, points: Floats, links: Indices) -> Floats:
+def narrowest_crossed(
+    cuts: Floats, widths: Floats, points: Floats, links: Indices, levels: Levels
+) -> Floats:
     """The least width of the cuts that each link crosses, or infinity."""
-    least, (link, cut, _) = np.full(len(links), np.inf), crossings(points, links, cuts)
+    least, (link, cut, _) = np.full(len(links), np.inf), crossings(points, links, cuts, levels)
     np.minimum.at(least, link, widths[cut])
     return least
 
 
-def crossings(points: Floats, links: Indices, cuts: Floats) -> tuple[Indices, Indices, Floats]:
+def crossings(
+    points: Floats, links: Indices, cuts: Floats, levels: Levels = ONE_FLOOR
+) -> tuple[Indices, Indices, Floats]:
     """Where links cross straight cuts, which have the shape (cuts, 2 ends, 2).
+
+    In a building they lie on the unfolded plan, and a link may lead from one level to another.
 
     Returns:
         For each crossing, in the order of the cuts: the link, the cut, and +1 if the link runs from
@@ -94,6 +103,10 @@ def crossings(points: Floats, links: Indices, cuts: Floats) -> tuple[Indices, In
     """
     if len(cuts) == 0:
         return np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
+    if levels.are_stacked:
+        points, links, owners = levels.pieces(points, links.reshape(-1, 2))
+        link, cut, sign = crossings(points, links, cuts)
+        return owners[link], cut, sign
     tails, heads = np.ascontiguousarray((points @ [1, 1j])[links].reshape(-1, 2).T)
     return _crossings(tails, heads, np.argsort(tails.real), cuts.reshape(-1, 2, 2) @ [1, 1j])
 

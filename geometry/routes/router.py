@@ -48,14 +48,14 @@ class Router:
     ) -> None:
         self._mesh, self._openings = mesh, len(plan.exits + plan.doors)
         self._nearest: Routes | None = None
-        centres = mesh.points[mesh.triangles].mean(axis=1)
+        centres, levels = mesh.corners().mean(axis=1), plan.levels
         edges = [np.insert(ends, 2, exit, axis=1) for exit, ends in enumerate(mesh.exit_edges)]
         self.door_cuts = self._fitted([door.line for door in plan.doors], plan)
-        doors = doors_crossed(self.door_cuts, len(plan.exits), mesh.points, self._edges())
+        doors = doors_crossed(self.door_cuts, len(plan.exits), mesh.places, self._edges(), levels)
         self.cell_doors, gaps = doors.reshape(-1, 3), np.zeros(0)
         if narrow_gaps:
             cuts, widths = self._fitted(narrow_gaps, plan), shapely.length(narrow_gaps)
-            gaps = narrowest_crossed(cuts, widths, mesh.points, self._edges())
+            gaps = narrowest_crossed(cuts, widths, mesh.places, self._edges(), levels)
         self.ground = Ground(
             points=np.asarray(mesh.points @ [1, 1j], complex),
             owned=len(mesh.points),
@@ -99,7 +99,7 @@ class Router:
 
 
 def _slowness(plan: FloorPlan, centres: Floats) -> Floats:
-    """The cost of a metre in each cell: 1 on open floor, rising to 2 at a wall."""
+    """The cost of a metre in each cell: 1 on open floor, rising to 2 at a wall, times any slope."""
     walls, open_floor = segments(plan.walls), plan.walkable.buffer(-1.1 * WALL_CLEARANCE)
     near = np.flatnonzero(~shapely.contains_xy(open_floor, *centres.T))
     (found, _), gap = shapely.STRtree(shapely.linestrings(walls)).query_nearest(
@@ -107,4 +107,4 @@ def _slowness(plan: FloorPlan, centres: Floats) -> Floats:
     )
     slowness = np.ones(len(centres))
     slowness[near[found]] += (1 - gap / WALL_CLEARANCE) ** 2
-    return slowness
+    return slowness * plan.levels.stretch(centres)

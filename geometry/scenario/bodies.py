@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from geometry.building.plan import EXIT_OFFSET
+from geometry.building.plan import EXIT_OFFSET, FloorPlan
 from geometry.scenario.source import Source
 from geometry.scenario.whole import Scenario
 from geometry.shapes.gaps import NARROWEST_PASSAGE
-from geometry.shapes.operations import Area, polygons, whereabouts
+from geometry.shapes.operations import Area, polygons
 from geometry.support.errors import InputError
 
 _HAIR = 1e-5
@@ -31,12 +31,14 @@ def fit_bodies(scenario: Scenario, *, radius: float | None = None) -> Scenario:
     widths = [2 * (p.radius.bounds[1] if p.radius else radius or 0.0) for p in scenario.sources]
     if max(widths) <= NARROWEST_PASSAGE:
         return scenario
-    from geometry.shapes.chords import Walls
+    from geometry.building.level_walls import narrowest_steps, walls_of
 
     plan = scenario.plan
-    walls = Walls(plan.walkable, plan.walls)
-    gaps = shapely.linestrings(walls.shortest_chords(unused_width=0, longest=max(widths) - _HAIR))
+    longest = max(widths) - _HAIR
+    chords = [x.shortest_chords(unused_width=0, longest=longest) for x in walls_of(plan).values()]
+    gaps = shapely.linestrings(np.concatenate(chords))
     gaps = gaps[~shapely.dwithin(plan.walkable.boundary, shapely.centroid(gaps), 0.002)]
+    gaps = np.append(gaps, [x for x in narrowest_steps(plan) if x.length < longest])
     sources, notices = [], []
     for source, width in zip(scenario.sources, widths, strict=True):
         exits = [out.line for out in scenario.outlets if out.exits[0] in source.exits]
@@ -44,10 +46,10 @@ def fit_bodies(scenario: Scenario, *, radius: float | None = None) -> Scenario:
             (line for line in (*gaps, *exits) if line.length < width - _HAIR), key=shapely.length
         )
         if barred:
-            room = _room(source, width, barred, exits, plan.walkable)
+            room = _room(source, width, barred, exits, plan)
             # Sources that are barred from the same gaps get the same width, and so share routes.
             source = replace(source, body_width=barred[-1].length + _HAIR / 2, room=room)
-            gap = _gap(barred[-1])
+            gap = _gap(barred[-1], plan)
             avoided = gap if len(barred) == 1 else f"{len(barred)} gaps, the widest being {gap}"
             notices.append(
                 f'The people of "{source.name}" are up to {width:.2f} m wide, '
@@ -62,37 +64,36 @@ def _room(
     width: float,
     barred: list[shapely.LineString],
     exits: list[shapely.LineString],
-    floor: Area,
+    plan: FloorPlan,
 ) -> Area:
     """The source's area, without the pockets in which no such body could stand."""
     if source.positions is not None:
         standing = shapely.MultiPoint(source.positions)
-    elif (standing := source.area & floor.buffer(-width / 2)).is_empty:
+    elif (standing := source.area & plan.walkable.buffer(-width / 2)).is_empty:
         standing = source.area
 
     def trapped(count: int) -> shapely.Geometry:
-        return standing & _cut_off(floor, barred[:count], exits)
+        return standing & _cut_off(plan, barred[:count], exits)
 
     if not trapped(len(barred)).is_empty:
         count = bisect.bisect(range(len(barred)), False, key=lambda n: not trapped(n).is_empty)
         raise InputError(
             f'The people of "{source.name}" are up to {width:.2f} m wide, and from '
-            f"{whereabouts(trapped(count))} their best way out leads through "
-            f"{_gap(barred[count - 1])}. Widen it, start them elsewhere, or lower their radius."
+            f"{plan.levels.whereabouts(trapped(count))} their best way out leads through "
+            f"{_gap(barred[count - 1], plan)}. Widen it, start them elsewhere, or lower their "
+            "radius."
         )
-    return shapely.MultiPolygon(polygons(source.area - _cut_off(floor, barred, exits)))
+    return shapely.MultiPolygon(polygons(source.area - _cut_off(plan, barred, exits)))
 
 
 def _cut_off(
-    floor: Area, barred: list[shapely.LineString], exits: list[shapely.LineString]
+    plan: FloorPlan, barred: list[shapely.LineString], exits: list[shapely.LineString]
 ) -> Area:
     plugs = shapely.union_all(shapely.buffer(barred, 0.002, cap_style="square"))
-    parts = np.array(polygons(floor - plugs), object)
-    usable = np.array([exit for exit in exits if exit not in barred], object)
-    middles = shapely.line_interpolate_point(usable, 0.5, normalized=True)
-    reached = shapely.STRtree(parts).query(middles, "dwithin", distance=EXIT_OFFSET)[1]
-    return shapely.MultiPolygon(list(np.delete(parts, reached))) if barred else shapely.Polygon()
+    parts = np.array(polygons(plan.walkable - plugs), object)
+    is_reached = plan.lead_to(parts, [x for x in exits if x not in barred], reach=EXIT_OFFSET)
+    return shapely.MultiPolygon(list(parts[~is_reached])) if barred else shapely.Polygon()
 
 
-def _gap(line: shapely.LineString) -> str:
-    return f"the gap of {line.length:.2f} m at {whereabouts(line)}"
+def _gap(line: shapely.LineString, plan: FloorPlan) -> str:
+    return f"the gap of {line.length:.2f} m at {plan.levels.whereabouts(line)}"

@@ -1,28 +1,29 @@
-"""Reads a scenario file: one TOML file that names a plan, and says how to run it."""
+"""Reads a scenario file: one TOML file that names a plan or storeys, and says how to run it."""
 
 import re
 import tomllib
-from argparse import ArgumentTypeError
-from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import BeforeValidator, Field, StrictInt
-from shapely import get_coordinates
 
-from geometry.building.doors import Door
 from geometry.building.plan import FloorPlan
-from geometry.readers import read_plan
+from geometry.building.stairs import Ramp, Stair
+from geometry.building.stairwells import Stairwell
 from geometry.readers.drawings.text import read_text
 from geometry.scenario.parts import Closure, Group, Inflow, SlowArea
-from geometry.scenario.places import line_on
+from geometry.scenario.plan_tables import (
+    PlanTable,
+    StoreyTable,
+    beside,
+    open_building,
+    open_plan,
+    with_doors,
+)
 from geometry.scenario.positions import read_positions
 from geometry.scenario.whole import Box, Scenario
-from geometry.shapes.choices import AreaChoice, LineChoice, Points, as_line
-from geometry.support.command import name_or_segment
 from geometry.support.errors import InputError, UnknownConstantError
-from geometry.support.record import Listed, Lowered, Number, Positive, Record, at_key
+from geometry.support.record import Lowered, Number, Positive, Record, at_key
 from geometry.support.wording import printable
 
 FORMAT_VERSION = 1
@@ -31,23 +32,9 @@ _NAMED_BY_USER = ("lines", "areas", "doors", "flow_rates", "define", "parameters
 """Tables whose keys keep their letter case."""
 
 
-def _exit_choice(value: Any) -> Any:
-    if isinstance(value, str):
-        try:
-            value = name_or_segment(value)
-        except ArgumentTypeError as error:
-            raise InputError(str(error)) from None
-    return value if isinstance(value, str | int) else tuple(get_coordinates(as_line(value)).flat)
+_LISTS = ("groups", "inflows", "closures", "slow_areas", "storeys", "stairs", "ramps", "stairwells")
 
-
-class _Plan(Record):
-    file: str
-    units: Annotated[str, Lowered] | None = None
-    scale: Positive | None = None
-    exits: Annotated[tuple[Annotated[Any, BeforeValidator(_exit_choice)], ...], Listed] = ()
-    close: Annotated[tuple[str, ...], Listed] = ()
-    define: dict[str, Any] | None = None
-    layers: dict[str, Annotated[tuple[str, ...], Listed]] | None = None
+_Point = Annotated[tuple[Number, ...], Field(min_length=2, max_length=3)]
 
 
 class _Run(Record):
@@ -58,22 +45,28 @@ class _Run(Record):
     frame_interval: Positive | None = None
     seed: Annotated[StrictInt, Field(ge=0)] | None = None
     runs: Annotated[StrictInt, Field(ge=1)] | None = None
-    probes: Points | None = None
+    probes: tuple[_Point, ...] | None = None
 
 
 class _File(Record):
     format_version: Annotated[StrictInt, Field(ge=1)] = FORMAT_VERSION
-    plan: Annotated[_Plan, BeforeValidator(lambda p: {"file": p} if isinstance(p, str) else p)]
+    plan: Annotated[
+        PlanTable | None, BeforeValidator(lambda p: {"file": p} if isinstance(p, str) else p)
+    ] = None
+    storeys: tuple[StoreyTable, ...] = ()
+    stairs: tuple[Stair, ...] = ()
+    ramps: tuple[Ramp, ...] = ()
+    stairwells: tuple[Stairwell, ...] = ()
     route_choice: Annotated[str, Lowered] = "nearest"
-    trigger: tuple[Number, Number] | None = None
+    trigger: _Point | None = None
     groups: tuple[Group, ...] = ()
     inflows: tuple[Inflow, ...] = ()
     closures: tuple[Closure, ...] = ()
     slow_areas: tuple[SlowArea, ...] = ()
-    doors: dict[str, LineChoice] = Field(default_factory=dict)
+    doors: dict[str, Any] = Field(default_factory=dict)
     flow_rates: dict[str, Any] = Field(default_factory=dict)
-    lines: dict[str, LineChoice] = Field(default_factory=dict)
-    areas: dict[str, AreaChoice] = Field(default_factory=dict)
+    lines: dict[str, Any] = Field(default_factory=dict)
+    areas: dict[str, Any] = Field(default_factory=dict)
     run: _Run = _Run()
     parameters: dict[str, Any] = Field(default_factory=dict)
 
@@ -115,12 +108,6 @@ def read_scenario(
         raise kind(f"{path}: {error}") from None
 
 
-def open_plan(path: Path, *, close: tuple[str, ...] = (), **options: Any) -> FloorPlan:
-    """Read a plan, and wall up some of its exits."""
-    plan = read_plan(path, **options)
-    return plan.closing(*close) if close else plan
-
-
 def _read_table(path: Path) -> dict[str, Any]:
     if not path.is_file():
         raise InputError(f"There is no file {path}. Check the path.")
@@ -156,23 +143,20 @@ def _build(
     version = table.get("format_version")
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError("format_version: it is from a later crowdfem. Upgrade to open it.")
-    for key in ("groups", "inflows", "closures", "slow_areas"):
+    for key in _LISTS:
         if isinstance(table.get(key), dict):  # [groups] in place of [[groups]]
             table[key] = [table[key]]
     for index, group in enumerate(table["groups"] if isinstance(table.get("groups"), list) else []):
         if isinstance(group, dict) and isinstance(name := group.get("positions"), str):
             with at_key("groups", index, "positions"):
-                group["positions"], found = read_positions(_beside(path, name))
+                group["positions"], found = read_positions(beside(path, name))
             notices += found
     file = _File(**table)
-    with at_key("plan"):
-        plan = _plan_of(file.plan, path, plan_options)
-    for name, line in file.doors.items():
-        with at_key("doors", name):
-            door = Door(name, line_on(plan, line))
-            plan = replace(plan, named_doors=(*plan.named_doors, door))
-    shared = set(_File.model_fields) - {"format_version", "plan", "doors", "run", "parameters"}
-    plan = replace(plan, name=printable(path.name), notices=(*plan.notices, *notices))
+    plan = with_doors(_plan_of(file, path, plan_options), file.doors)
+    plan = plan.amended(
+        named_doors=plan.named_doors, name=printable(path.name), notices=(*plan.notices, *notices)
+    )
+    shared = (*_LISTS[:4], "lines", "areas", "flow_rates", "route_choice", "trigger")
     parts = {key: getattr(file, key) for key in shared}
     if not (file.groups or file.inflows):
         scenario = Scenario(plan, **parts, **crowd)
@@ -182,17 +166,16 @@ def _build(
     return ScenarioFile(scenario, options | {"parameters": file.parameters})
 
 
-def _plan_of(table: _Plan, path: Path, overrides: dict[str, Any]) -> FloorPlan:
-    options = {key: value for key, value in table if value and key != "file"}
-    if overrides.keys() & {"units", "scale"}:
-        options |= {"units": None, "scale": None}
-    for key, value in overrides.items():
-        options[key] = options.get(key, {}) | dict(value) if isinstance(value, Mapping) else value
-    return open_plan(_beside(path, table.file), **options)
-
-
-def _beside(scenario: Path, name: str) -> Path:
-    return scenario.parent / printable(name).replace("\\", "/")
+def _plan_of(file: _File, path: Path, overrides: dict[str, Any]) -> FloorPlan:
+    stairs = (*file.stairs, *file.ramps, *file.stairwells)
+    if file.storeys and not file.plan:
+        return open_building(file.storeys, stairs, path, overrides)
+    with at_key("plan"):
+        if file.plan is None:
+            raise InputError("it is missing. Name a plan, or list [[storeys]]")
+        if file.storeys or stairs:
+            raise InputError("give a plan, or [[storeys]] with their stairs, but not both")
+        return open_plan(beside(path, file.plan.file), **file.plan.options(overrides))
 
 
 def _with_plain_keys(value: Any) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from geometry.building.plan import FloorPlan
-from geometry.scenario.timetable import opening_named
+from geometry.scenario.timetable import openings_named
 from geometry.support.errors import InputError
 from geometry.support.record import at_key
 
@@ -29,9 +29,10 @@ def check_flow_rates(plan: FloorPlan, rates: Mapping[str, Any]) -> dict[int, flo
                     f"it should be a number of persons per second from {_LEAST:g} to {_MOST:g}, "
                     f"not {rate!r:.60}. To shut an opening, use a closure"
                 )
-            if (index := opening_named(plan, name)) in checked:
-                raise InputError("that opening has a flow rate already. Keep one of them")
-            checked[index] = float(rate)
+            for index in openings_named(plan, name):
+                if index in checked:
+                    raise InputError("that opening has a flow rate already. Keep one of them")
+                checked[index] = float(rate)
     return checked
 
 

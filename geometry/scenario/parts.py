@@ -1,7 +1,9 @@
 """The parts of a scenario, as a user states them. Lengths are in metres, and times in seconds.
 
 An area is a name from the plan, a box (x0, y0, x1, y1), a list of corners or a shapely polygon. A
-line is a name from the plan, two ends (x0, y0, x1, y1) or a shapely line.
+line is a name from the plan, two ends (x0, y0, x1, y1) or a shapely line. In a building,
+coordinates need the name of the `storey` or stair that they lie on. For an area, "*" means every
+storey.
 """
 
 from typing import Annotated, Self
@@ -21,12 +23,14 @@ class Traits(Record):
         speed: on open floor, in m/s; by default the model's own.
         radius: of a body; by default the model's own.
         exits: the names of the only exits that they use; by default all.
+        storey: in a building, the one that they start on.
     """
 
     name: str = ""
     speed: Annotated[Distribution | float | None, within(0.05, 10, "m/s")] = None
     radius: Annotated[Distribution | float | None, within(0.1, 0.6, "m")] = None
     exits: Annotated[tuple[str, ...], Listed] = ()
+    storey: str | None = None
 
 
 class Group(Traits):
@@ -71,7 +75,10 @@ class Inflow(Traits):
 
 
 class Closure(Record):
-    """An exit or door, by name, that is shut from `closes_at` until `opens_at`, or for good."""
+    """An exit or door, by name, that is shut from `closes_at` until `opens_at`, or for good.
+
+    It may be a stair or a stairwell. Nobody steps onto that, and those who are on it walk off it.
+    """
 
     opening: str
     closes_at: Seconds = 0.0
@@ -88,7 +95,8 @@ class Closure(Record):
 
 
 class SlowArea(Record):
-    """Floor, such as stairs, on which people walk at `speed_factor` times their speed."""
+    """Floor, such as seating, on which people walk at `speed_factor` times their speed."""
 
     area: AreaChoice
     speed_factor: Annotated[Number, Field(ge=0.05, le=1)]
+    storey: str | None = None

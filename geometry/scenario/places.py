@@ -1,32 +1,36 @@
-"""Areas and lines, given by their coordinates or by their names in the plan."""
+"""Areas, lines and points, given by their coordinates or by their names in the plan."""
 
+from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import shapely
 
-from geometry.building.building import Building
+from geometry.building.building import EVERY_STOREY, Building
 from geometry.building.names import named
 from geometry.building.plan import FloorPlan
+from geometry.shapes.choices import as_area, as_line
 from geometry.shapes.operations import Area, polygons
+from geometry.support.arrays import Floats
 from geometry.support.errors import InputError
+from geometry.support.wording import place
 
 
-def area_on(plan: FloorPlan, choice: str | Area, storey: str | None = None) -> Area:
-    """The area as drawn, which must hold some walkable floor."""
-    area = _shape(plan, "area", choice, storey)
+def area_on(plan: FloorPlan, choice: Any, storey: str | None = None) -> Area:
+    """The area as drawn, which must hold some walkable floor. It may be `{storey, area}`."""
+    choice, storey = _unpacked(choice, "area", storey)
+    area = _shape(plan, "area", as_area(choice), storey)
     if sum(part.area for part in polygons(area & plan.passable)) < 1e-3:
-        floor = plan.floor if storey is None else floor_of(plan, storey)
         raise InputError(
-            f"it holds no floor. The floor spans {plan.levels.extent(floor)}; move it there"
+            f"it holds no floor. The floor spans {extent_of(plan, storey)}; move it there"
         )
     return area
 
 
-def line_on(
-    plan: FloorPlan, choice: str | shapely.LineString, storey: str | None = None
-) -> shapely.LineString:
-    """The line, in one piece."""
-    line = _shape(plan, "line", choice, storey)
+def line_on(plan: FloorPlan, choice: Any, storey: str | None = None) -> shapely.LineString:
+    """The line, in one piece. It may be `{storey, line}`."""
+    choice, storey = _unpacked(choice, "line", storey)
+    line = _shape(plan, "line", as_line(choice), storey)
     line = shapely.line_merge(line) if isinstance(choice, str) else line
     if line.is_empty:
         raise InputError("it lies far off the floor. Move it there")
@@ -35,22 +39,57 @@ def line_on(
     return line
 
 
-def floor_of(plan: FloorPlan, storey: str) -> Area:
-    """All the floor of a storey or stair."""
-    everywhere = plan.levels.true_shape(plan.floor).envelope
-    return plan.on_storey(everywhere, storey) & plan.floor
+def positions_on(plan: FloorPlan, given: Floats, storey: str | None) -> Floats:
+    """The positions, which must all lie on the walkable floor."""
+    plan.on_storey(shapely.Point(given[0]), storey)  # refuses a storey that is missing or unknown
+    level = 0
+    if isinstance(plan, Building) and storey is not None:
+        level = plan.parts.index(plan.storey(storey).name)
+    positions = given + plan.levels.shifts[level]
+    is_there = shapely.contains_xy(plan.walkable, positions) & (plan.levels.of(positions) == level)
+    if len(astray := np.flatnonzero(~is_there)):
+        raise InputError(
+            f"{len(astray)} of {len(given)} are not on the walkable floor, the first being number "
+            f"{astray[0] + 1} at {place(*given[astray[0]])}. Positions are in metres, and the "
+            f"floor spans {extent_of(plan, storey)}"
+        )
+    return positions
 
 
-def on_every_storey(plan: FloorPlan, area: Area) -> Area:
-    """An area in true x and y, repeated on each storey."""
-    storeys = [each.name for each in plan.storeys] if isinstance(plan, Building) else []
-    return shapely.union_all([plan.on_storey(area, name) for name in storeys]) if storeys else area
+def usual_start(plan: FloorPlan, storey: str | None) -> Area:
+    """Where people start unless they are told: the drawing's start area, or else all its floor."""
+    if storey is None:
+        return plan.floor if plan.start_area is None else plan.start_area
+    if not isinstance(plan, Building):
+        return plan.on_storey(plan.floor, storey)
+    if storey == EVERY_STOREY:
+        return shapely.union_all([usual_start(plan, each.name) for each in plan.storeys])
+    floor = plan.floor_of(storey)
+    own = [each for each in plan.storeys if each.name.casefold() == storey.strip().casefold()]
+    if own and own[0].start_area:
+        return floor & plan.on_storey(own[0].start_area, storey)
+    return floor
+
+
+def extent_of(plan: FloorPlan, storey: str | None) -> str:
+    """The bounding box of a storey, or of all the floor, for a message."""
+    floor = plan.floor_of(storey) if storey and isinstance(plan, Building) else plan.floor
+    return plan.levels.extent(floor)
+
+
+def _unpacked(choice: Any, kind: str, storey: str | None) -> tuple[Any, str | None]:
+    if not isinstance(choice, Mapping):
+        return choice, storey
+    table = {str(key).lower(): value for key, value in choice.items()}
+    if table.keys() != {"storey", kind} or not isinstance(table["storey"], str):
+        raise InputError(f'give it as {{ storey = "first", {kind} = [x0, y0, x1, y1] }}')
+    return table[kind], table["storey"]
 
 
 def _shape(plan: FloorPlan, kind: str, choice: Any, storey: str | None) -> Any:
     if isinstance(choice, str):
-        if storey is None:
+        if storey in (None, EVERY_STOREY):
             return named(getattr(plan, f"{kind}s"), choice, kind)
-        drawing = plan.storey(storey) if isinstance(plan, Building) else plan
+        drawing = plan.storey(storey) if storey and isinstance(plan, Building) else plan
         choice = named(getattr(drawing, f"{kind}s"), choice, kind)
     return plan.on_storey(choice, storey)

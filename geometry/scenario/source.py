@@ -6,16 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from geometry.building.plan import FloorPlan
+from geometry.building.plan import EXIT_OFFSET, FloorPlan
 from geometry.scenario.distribution import Distribution
 from geometry.scenario.parts import Group, Inflow, Traits
-from geometry.scenario.places import area_on, line_on
-from geometry.shapes.operations import Area, extent, polygons, whereabouts
+from geometry.scenario.places import area_on, extent_of, line_on, positions_on, usual_start
+from geometry.shapes.operations import Area, polygons
 from geometry.shapes.snapping import snap_to_outline
 from geometry.support.arrays import Floats
 from geometry.support.errors import InputError
 from geometry.support.record import at_key
-from geometry.support.wording import place
 
 DEFAULT_DENSITY = 1.0
 """In persons/m², where no crowd size is given."""
@@ -82,16 +81,19 @@ class Source:
 
 def place_group(group: Group, plan: FloorPlan, *, name: str) -> Source:
     """Check a group against the plan."""
-    positions = None if group.positions is None else np.array(group.positions)
-    if positions is not None:
+    positions = None
+    with at_key("storey"):
+        drawn = usual_start(plan, group.storey)
+    if group.positions is not None:
         with at_key("positions"):
-            _require_on_floor(positions, plan)
+            positions = positions_on(plan, np.array(group.positions), group.storey)
         spaces = shapely.MultiPoint(positions).buffer(_PERSONAL_SPACE, quad_segs=2)
         area, people = spaces & plan.walkable, float(len(positions))
     else:
-        drawn = plan.floor if plan.start_area is None else plan.start_area
-        with at_key("area" if name else ""):
-            area = _start_area(plan, area_on(plan, drawn if group.area is None else group.area))
+        with at_key("area" if name and (group.area is not None or not group.storey) else ""):
+            if group.area is not None:
+                drawn = area_on(plan, group.area, group.storey)
+            area = _start_area(plan, drawn)
         people = group.people or (group.density or DEFAULT_DENSITY) * area.area
     return _source(group, plan, name, people, area=area, positions=positions, start=group.delay)
 
@@ -99,11 +101,11 @@ def place_group(group: Group, plan: FloorPlan, *, name: str) -> Source:
 def place_inflow(inflow: Inflow, plan: FloorPlan, *, name: str) -> Source:
     """Check an inflow against the plan."""
     with at_key("entrance"):
-        line = snap_to_outline(line_on(plan, inflow.entrance), plan.walkable)
+        line = snap_to_outline(line_on(plan, inflow.entrance, inflow.storey), plan.walkable)
         if line is None:
             raise InputError(
                 "it does not run along the outline of the walkable floor, which spans "
-                f"{extent(plan.walkable)}. Put it on a wall"
+                f"{extent_of(plan, inflow.storey)}. Put it on a wall"
             )
     porch = polygons(line.buffer(ENTRANCE_DEPTH, single_sided=True) & plan.walkable)
     end = inflow.starts_at + inflow.people / inflow.rate
@@ -137,28 +139,29 @@ def _source(traits: Traits, plan: FloorPlan, name: str, people: float, **others:
 
 
 def _require_reachable(area: Area, plan: FloorPlan, exits: Any) -> None:
-    for part in polygons(plan.walkable) if len(exits) < len(plan.exits) else ():
-        if (part & area).area > 1e-3 and min(part.distance(exit.line) for exit in exits) > 1e-3:
-            raise InputError(f"none of them can be reached from {whereabouts(part & area)}")
-
-
-def _require_on_floor(positions: Floats, plan: FloorPlan) -> None:
-    astray = np.flatnonzero(~shapely.contains_xy(plan.walkable, positions))
-    if len(astray):
-        raise InputError(
-            f"{len(astray)} of {len(positions)} are not on the walkable floor, the first being "
-            f"number {astray[0] + 1} at {place(*positions[astray[0]])}. Positions are in metres, "
-            f"and the floor spans {extent(plan.walkable)}"
-        )
+    if len(exits) < len(plan.exits):
+        parts = np.array(polygons(plan.walkable), object)
+        for part in parts[~plan.lead_to(parts, [x.line for x in exits], reach=EXIT_OFFSET)]:
+            if (part & area).area > 1e-3:
+                where = plan.levels.whereabouts(part & area)
+                raise InputError(f"none of them can be reached from {where}")
 
 
 def _start_area(plan: FloorPlan, drawn: Area) -> Area:
+    if sum(part.area for part in polygons(drawn & plan.passable)) < 1e-3:
+        raise InputError(
+            f"it holds no floor. The floor spans {extent_of(plan, None)}; move it there"
+        )
     trapped = [part for part in polygons(drawn & plan.sealed) if part.area > 1e-3]
     if trapped:
         largest = max(trapped, key=lambda part: part.area)
+        remedy = (
+            "Connect it to an exit, or leave it out of the start area, as with --start=X0,Y0,X1,Y1"
+        )
+        if plan.levels.are_stacked:
+            remedy = "Give it an exit or a stair that leads to one, or start nobody there"
         raise InputError(
             f"People would start on {sum(part.area for part in trapped):.4g} m² of floor with no "
-            f"way out, around {whereabouts(largest)}. Connect it to an exit, or leave it out of "
-            "the start area, as with --start=X0,Y0,X1,Y1."
+            f"way out, around {plan.levels.whereabouts(largest)}. {remedy}."
         )
     return shapely.MultiPolygon(polygons(drawn & plan.walkable))

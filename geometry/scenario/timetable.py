@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from geometry.building.doors import listed_doors
 from geometry.building.plan import FloorPlan
 from geometry.scenario.parts import Closure
-from geometry.shapes.operations import whereabouts
 from geometry.support.errors import InputError
 from geometry.support.record import at_key
 from geometry.support.wording import quoted
@@ -54,24 +53,28 @@ def plan_timetable(plan: FloorPlan, closures: Sequence[Closure]) -> Timetable:
     spans = []
     for index, closure in enumerate(closures):
         with at_key("closures", index, "opening"):
-            opening = opening_named(plan, closure.opening)
-        spans.append((opening, closure.closes_at, closure.opens_at or math.inf))
+            openings = openings_named(plan, closure.opening)
+        spans += [(each, closure.closes_at, closure.opens_at or math.inf) for each in openings]
     timetable = Timetable(len(plan.exits + plan.doors), tuple(spans))
     if timetable.is_shut_for_good(0)[: len(plan.exits)].all():
         raise InputError("closures: every exit is shut throughout. Leave at least one open.")
     return timetable
 
 
-def opening_named(plan: FloorPlan, name: str) -> int:
-    """The index among the exits and then the doors."""
+def openings_named(plan: FloorPlan, name: str) -> list[int]:
+    """The index among the exits and then the doors. A stairwell has an entrance on each storey."""
     names = [opening.name for opening in plan.exits + plan.doors]
     alike = [known for known in names if known.casefold() == name.strip().casefold()]
     if name in names or len(alike) == 1:
-        return names.index(name if name in names else alike[0])
+        return [names.index(name if name in names else alike[0])]
+    if stairs := plan.stairs_named(name):
+        return [names.index(x.entrance.name) for x in stairs if x.entrance.name in names]
     listed = listed_doors(plan)[:20]
-    doors = ", ".join(f'"{door.name}" at {whereabouts(door.line)}' for door in listed)
+    doors = ", ".join(f'"{door.name}" at {plan.levels.whereabouts(door.line)}' for door in listed)
+    known = quoted(dict.fromkeys(each.stairwell or each.name for each in plan.stair_doors))
     raise InputError(
         f'there is no exit or door "{name}", or it is walled up already. '
         f"Exits: {quoted(names[: len(plan.exits)])}. "
-        f"Doors: {doors or 'none'}"
+        + f"Stairs: {known}. " * bool(known)
+        + f"Doors: {doors or 'none'}"
     )

@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 import shapely
 
+from geometry.building.building import EVERY_STOREY
 from geometry.building.doors import Door
 from geometry.building.outlets import Outlet, join_exits
 from geometry.building.plan import Exit, FloorPlan
@@ -23,13 +24,11 @@ from geometry.scenario.source import (
     place_inflow,
 )
 from geometry.scenario.timetable import plan_timetable
-from geometry.shapes.choices import as_area, as_line
-from geometry.shapes.operations import Area, into_walls, polygons, whereabouts
+from geometry.shapes.operations import Area, into_walls, polygons
 from geometry.support.arrays import Floats
 from geometry.support.errors import InputError, require_positive
 from geometry.support.limits import MOST_PEOPLE
 from geometry.support.record import at_key
-from geometry.support.wording import place
 
 type Box = tuple[float, float, float, float]
 
@@ -40,18 +39,21 @@ class Scenario:
     """A plan, the people on it, and what happens to its exits. It is checked when it is built.
 
     Args:
-        plan: the floor and its exits.
+        plan: the floor and its exits, or a `Building`.
         people: the size of a crowd that is all one group. Or give its `density` in persons/m², or
             neither for 1 person/m².
-        start: that crowd's area; by default the plan's start area, or else the whole floor.
+        start: that crowd's area; by default the plan's start area, or else the whole floor. In a
+            building, it lies on every storey.
         groups: in place of those three.
         inflows: people who arrive later.
         closures: exits and doors that shut or open at some time.
-        slow_areas: stairs, seating and the like.
-        lines: straight lines, by name, at which to count the people who cross.
-        areas: areas, by name, in which to record density and speed.
+        slow_areas: seating and the like.
+        lines: straight lines, by name, at which to count the people who cross. In a building, give
+            each as `{"storey": name, "line": ends}`.
+        areas: areas, by name, in which to record density and speed. Likewise, with `"area"`.
         route_choice: `nearest` exit by walking time, or `quickest` given the queues.
-        trigger: a point (x, y) from which stress spreads, in the agent models.
+        trigger: a point (x, y) from which stress spreads, in the agent models. In a building it is
+            (x, y, elevation).
         flow_rates: persons/s, by the name of an exit or door, in place of its usual capacity.
 
     Attributes:
@@ -74,10 +76,10 @@ class Scenario:
         inflows: Sequence[Inflow] = (),
         closures: Sequence[Closure] = (),
         slow_areas: Sequence[SlowArea] = (),
-        lines: Mapping[str, Box | shapely.LineString | str] | None = None,
-        areas: Mapping[str, Box | Area | str] | None = None,
+        lines: Mapping[str, Box | shapely.LineString | str | Mapping[str, Any]] | None = None,
+        areas: Mapping[str, Box | Area | str | Mapping[str, Any]] | None = None,
         route_choice: str = "nearest",
-        trigger: tuple[float, float] | None = None,
+        trigger: tuple[float, ...] | None = None,
         flow_rates: Mapping[str, float] | None = None,
     ) -> None:
         require_positive("The number of people", people)
@@ -95,13 +97,17 @@ class Scenario:
         self.flow_rates = dict(flow_rates or {})
         self.flow_rates_by_index = check_flow_rates(plan, self.flow_rates)
         self.narrow_gaps: tuple[shapely.LineString, ...] = ()
+        self._as_given = {"slow_areas": tuple(slow_areas), "lines": lines, "areas": areas}
         self.slow_areas = tuple(_slow_area(plan, n, area) for n, area in enumerate(slow_areas))
         self.lines = {name: _measuring_line(plan, name, at) for name, at in (lines or {}).items()}
         self.areas = {name: _measuring_area(plan, name, at) for name, at in (areas or {}).items()}
         if is_plain:
             with at_key("The start area" if start is not None else ""):
-                area = None if start is None else area_on(plan, as_area(start))
-            self.groups = (Group(area=area, people=people, density=density),)
+                place = {} if start is None else _start(plan, start, None)
+                if place:
+                    area = area_on(plan, start, place["storey"])
+                    place |= {} if plan.levels.are_stacked else {"area": area}
+            self.groups = (Group(**place, people=people, density=density),)
         self.sources = self._placed(is_plain)
         if self.people > MOST_PEOPLE:
             raise InputError(f"{self.people:,.0f} people are over the limit of {MOST_PEOPLE:,}.")
@@ -179,11 +185,11 @@ class Scenario:
         return np.reshape(ends, (-1, 2, 2))
 
     def speed_factor(self, points: Floats) -> Floats:
-        """That of the slowest area at each point, or 1."""
+        """That of the slowest area at each point, or 1, times that of a stair going down."""
         factor = np.ones(len(points))
         for slow in sorted(self.slow_areas, key=lambda slow: -slow.speed_factor):
             factor[shapely.intersects_xy(slow.area.buffer(1e-6), points)] = slow.speed_factor
-        return factor
+        return factor * self.plan.levels.speed_factor(points)
 
     def changed(self, **changes: Any) -> "Scenario":
         """A scenario with other values for some arguments.
@@ -203,6 +209,7 @@ class Scenario:
         )
         kept += ("route_choice", "trigger", "flow_rates")
         values = {name: getattr(self, name) for name in kept}
+        values |= self._as_given if self.plan.levels.are_stacked else {}
         return Scenario(**values | self._resized(**crowd) | changes)
 
     def with_whole_people(self) -> "Scenario":
@@ -245,12 +252,14 @@ class Scenario:
                 source for source in spread if source.area.contains(piece.representative_point())
             ]
             density = sum(source.people / source.area.area for source in here)
-            found.append((density, sum(source.people for source in here), whereabouts(piece)))
+            where = self.plan.levels.whereabouts(piece)
+            found.append((density, sum(source.people for source in here), where))
         return max(found)
 
     def require_fit(self, max_density: float) -> None:
         """Refuse groups that are spread, alone or together, over `max_density` persons/m²."""
-        _require_apart([p.positions for p in self.sources if p.positions is not None], max_density)
+        given = [source.positions for source in self.sources if source.positions is not None]
+        _require_apart(given, max_density, self.plan)
         density, people, where = self.densest
         if density > max_density * (1 + 1e-9):
             raise InputError(
@@ -287,7 +296,8 @@ class Scenario:
             raise InputError("The scenario has exact positions, so its crowd cannot be changed.")
         if len(self.groups) == 1 and not self.inflows:
             new = {"people": people, "density": density} if people or density else {}
-            return {"groups": [self.groups[0].changed(**new, **{"area": start} if start else {})]}
+            place = _start(self.plan, start, self.groups[0].storey) if start else {}
+            return {"groups": [self.groups[0].changed(**new, **place)]}
         if people is None or (density, start) != (None, None):
             raise InputError(
                 "The scenario has several groups or an inflow, so only its number of people can be "
@@ -304,7 +314,11 @@ class Scenario:
         }
 
 
-def _require_apart(positions: list[Floats], max_density: float) -> None:
+def _start(plan: FloorPlan, area: Any, storey: str | None) -> dict[str, Any]:
+    return {"area": area, "storey": storey or (EVERY_STOREY if plan.levels.are_stacked else None)}
+
+
+def _require_apart(positions: list[Floats], max_density: float, plan: FloorPlan) -> None:
     points = np.concatenate([np.empty((0, 2)), *positions])
     # A small circle catches more than its share, so only twice the limit is sure to be wrong.
     most = round(2 * max_density * np.pi)
@@ -312,19 +326,19 @@ def _require_apart(positions: list[Floats], max_density: float) -> None:
         return
     if (reach := scipy.spatial.KDTree(points).query(points, [most + 1])[0]).min() < 1:
         raise InputError(
-            f"Over {most} people stand within 1 m of {place(*points[reach.argmin()])}, and do not "
-            "fit. Look for repeated rows or a wrong unit in the positions."
+            f"Over {most} people stand within 1 m of {plan.levels.place(points[reach.argmin()])}, "
+            "and do not fit. Look for repeated rows or a wrong unit in the positions."
         )
 
 
 def _slow_area(plan: FloorPlan, index: int, slow: SlowArea) -> SlowArea:
     with at_key("slow_areas", index, "area"):
-        return slow.changed(area=area_on(plan, slow.area))
+        return slow.changed(area=area_on(plan, slow.area, slow.storey))
 
 
 def _measuring_area(plan: FloorPlan, name: str, choice: Any) -> Area:
     with at_key("areas", name):
-        area = shapely.MultiPolygon(polygons(area_on(plan, as_area(choice)) & plan.walkable))
+        area = shapely.MultiPolygon(polygons(area_on(plan, choice) & plan.walkable))
         if area.is_empty:
             raise InputError("nobody can reach it. Move it onto the walkable floor")
         return area
@@ -332,7 +346,7 @@ def _measuring_area(plan: FloorPlan, name: str, choice: Any) -> Area:
 
 def _measuring_line(plan: FloorPlan, name: str, choice: Any) -> shapely.LineString:
     with at_key("lines", name):
-        line = line_on(plan, as_line(choice)).simplify(0.001)
+        line = line_on(plan, choice).simplify(0.001)
         if len(line.coords) > 2:
             raise InputError("a measuring line must be straight")
         if not line.intersects(plan.walkable.buffer(-0.05)):

@@ -61,7 +61,8 @@ def into_walls(ends: Floats, floor: Area) -> Floats:
     """
     outwards = (ends - ends[::-1]) / np.linalg.norm(ends[1] - ends[0])
     trials = ends[:, None] + np.linspace(0.002, 0.2, 100)[:, None] * outwards[:, None]
-    in_wall = np.logical_and.accumulate(~shapely.contains_xy(floor, trials), axis=1).sum(axis=1)
+    is_floor = shapely.contains_xy(floor, trials[..., 0], trials[..., 1])
+    in_wall = np.logical_and.accumulate(~is_floor, axis=1).sum(axis=1)
     return ends + 0.002 * in_wall[:, None] * outwards
 
 

@@ -69,14 +69,15 @@ class Parser(argparse.ArgumentParser):
 
 
 def numbers(form: str, separator: str = ",") -> dict[str, Any]:
-    """The `add_argument` keywords for a value of the given form, such as `X,Y`."""
+    """The `add_argument` keywords for a value of the given form, such as `X,Y` or `X,Y[,Z]`."""
+    counts = {form.count(separator) + 1, form.partition("[")[0].count(separator) + 1}
 
     def parse(text: str) -> tuple[float, ...]:
         try:
             values = tuple(float(part) for part in text.lower().split(separator))
         except ValueError:
             values = ()
-        if len(values) != form.count(separator) + 1 or not all(map(math.isfinite, values)):
+        if len(values) not in counts or not all(map(math.isfinite, values)):
             raise argparse.ArgumentTypeError(f'"{text}" should be numbers in the form {form}')
         return values
 
