@@ -51,4 +51,4 @@ class Crowd(Protocol):
         """Take up the `state` of a crowd with the same layout and seed."""
 
     def people(self) -> People:
-        """Everyone on the floor, in the order of their numbers."""
+        """Everyone on the floor, in the order of their numbers. A building is unfolded."""

@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.common.meters import Meters, charge, has_place
-from agents.grid.raster import NONE, STEPS, Raster
+from agents.grid.lattice import NONE, STEPS
+from agents.grid.raster import Raster
+from geometry.building.levels import ONE_FLOOR, Levels
 from geometry.jit.compiled import inlined
 from geometry.problem.gates import Gates
 from geometry.routes.network import crossings
@@ -24,13 +26,15 @@ class Crossings(NamedTuple):
     gate: Indices
 
 
-def find_crossings(raster: Raster, gates: Gates) -> Crossings:
+def find_crossings(raster: Raster, gates: Gates, levels: Levels = ONE_FLOOR) -> Crossings:
     """Leaving crosses the exit's own gate, and any that lie between the cell and the exit."""
     count, at_exit = len(raster.centres), np.flatnonzero(raster.exit != NONE)
     cell, move = np.nonzero(raster.links != NONE)
     leaving = _MOVES * at_exit + LEAVE
     ends = np.vstack([raster.link_ends, np.column_stack([at_exit, count + at_exit])])
-    link, piece, _ = crossings(np.vstack([raster.centres, raster.sills]), ends, gates.segments)
+    link, piece, _ = crossings(
+        np.vstack([raster.centres, raster.sills]), ends, gates.segments, levels
+    )
     rows = np.append(np.append(_MOVES * cell + move, leaving)[link], leaving)
     gate = np.append(gates.owners[piece], gates.of_exit[raster.exit[at_exit]])
     first = np.append(0, np.bincount(rows, minlength=_MOVES * count).cumsum())

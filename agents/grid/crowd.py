@@ -8,10 +8,10 @@ import numpy as np
 
 from agents.common.meters import Meters, new_meters
 from agents.common.population import Arrivals, draw_population, spread_evenly
+from agents.grid.lattice import NONE
 from agents.grid.layout import Layout, draw_cells, prepare, require_walking_potential
 from agents.grid.moves import Rules, Ways, new_board, step
 from agents.grid.potential import find_walk, potential
-from agents.grid.raster import NONE
 from analysis.results.people import People
 from geometry.problem.routing import Routing
 from geometry.routes.constraints import RouteConstraints
@@ -30,6 +30,7 @@ class GridCrowd:
     def __init__(self, layout: Layout, *, seed: int, threads: int = 1) -> None:
         p, problem, cell_count = layout.parameters, layout.problem, len(layout.slowness)
         self._layout, self._random = layout, np.random.default_rng(seed)
+        self._in_plan = problem.plan.levels.in_plan(layout.raster.centres)
         self.time, self.steps, self.person_steps = 0.0, 0, 0
         step_time = p.cell_size / layout.top_speed
         self._rules = Rules(
@@ -59,7 +60,7 @@ class GridCrowd:
         shape = len(problem.rules.destinations), cell_count
         is_open = np.ones((shape[0], len(problem.rules.flows)), bool)
         self._ways = Ways(
-            np.zeros(shape), np.zeros(shape, np.int64), is_open, layout.slowness, layout.crossings
+            np.zeros(shape), np.zeros(shape, np.int64), is_open, np.ones(shape), layout.crossings
         )
         self._metres, self._next_opening = np.zeros(shape), np.zeros(shape, np.int64)
         self._routing = Routing(problem.rules, lambda: layout.network, self._apply_routes)
@@ -104,7 +105,7 @@ class GridCrowd:
         """Everyone inside, with the mean velocity of their last few steps."""
         inside, centres = self._inside(), self._layout.raster.centres
         cells, earlier = self._board.cell[inside], self._trail[0][inside]
-        moved = centres[cells] - centres[np.where(earlier == NONE, cells, earlier)]
+        moved = self._in_plan[cells] - self._in_plan[np.where(earlier == NONE, cells, earlier)]
         return People(
             id=inside + 1,
             group=self._population.source[inside],
@@ -151,6 +152,9 @@ class GridCrowd:
         layout, ways = self._layout, self._ways
         walk = find_walk(layout.network, constraints)
         ways.potential[destination] = potential(layout.raster, walk, layout.parameters)
+        headings = self._in_plan[walk.onward] - self._in_plan
+        climbing = layout.problem.plan.levels.climbing(layout.raster.centres, headings)
+        ways.slowness[destination] = layout.slowness / climbing
         ways.catchment[destination] = constraints.catchment
         ways.is_open[destination] = constraints.is_open
         self._metres[destination] = np.where(np.isinf(walk.metres), 0.0, walk.metres)

@@ -9,16 +9,16 @@ import shapely
 from scipy.spatial import KDTree
 
 from agents.grid.crossings import Crossings, find_crossings
+from agents.grid.lattice import NONE
 from agents.grid.parameters import GridParameters
 from agents.grid.potential import find_walk
-from agents.grid.raster import NONE, Raster, as_network, rasterise
+from agents.grid.raster import Raster, as_network, rasterise
 from geometry.problem.problem import Problem
 from geometry.routes.constraints import RouteConstraints
-from geometry.routes.network import Network
+from geometry.routes.network import Network, crossings
 from geometry.shapes.operations import in_sight
 from geometry.support.arrays import Floats, Indices
 from geometry.support.errors import InputError
-from geometry.support.wording import place
 
 _SHIFTS = (0.5, 0.25, 0.75, 0.0)
 _LARGEST_NOOK = 1.0
@@ -48,22 +48,23 @@ def require_walking_potential(parameters: GridParameters) -> None:
     """The other potentials know nothing of routes."""
     if parameters.potential != "walking":
         raise InputError(
-            "Closures and the quickest route need --set potential=walking on the grid."
+            "Buildings, closures and the quickest route need --set potential=walking on the grid."
         )
 
 
 def prepare(parameters: GridParameters, problem: Problem) -> Layout:
     """Lay the grid over the plan, and refuse people who do not fit."""
     size, sources, rules = parameters.cell_size, problem.sources, problem.rules
-    if rules.is_quickest or rules.timetable.spans:
+    levels = problem.plan.levels
+    if rules.is_quickest or rules.timetable.spans or levels.joins:
         require_walking_potential(parameters)
     raster = rasterise(problem.plan, size=size, shift=_best_shift(problem, size), is_fitted=True)
-    slowness = 1 / problem.speed_factor(raster.centres)
-    network = as_network(raster, size=size, slowness=slowness, gaps=problem.narrow_gaps)
+    slowness = levels.stretch(raster.centres) / problem.speed_factor(raster.centres)
+    network = as_network(raster, levels, size=size, slowness=slowness, gaps=problem.narrow_gaps)
     if (lost_at := _lost_place(problem, raster, size)) is not None:
         raise InputError(
-            f"Cells of {size:g} m cannot follow the plan near {place(*lost_at)}. Use smaller ones, "
-            f"as with --set cell_size={max(0.75 * size, 0.2):.2g}."
+            f"Cells of {size:g} m cannot follow the plan near {levels.place(lost_at)}. Use smaller "
+            f"ones, as with --set cell_size={max(0.75 * size, 0.2):.2g}."
         )
     is_free, start_cells = np.ones(len(slowness), bool), []
     is_single = np.ones(len(slowness), bool)
@@ -87,7 +88,7 @@ def prepare(parameters: GridParameters, problem: Problem) -> Layout:
         problem=problem,
         raster=raster,
         network=network,
-        crossings=find_crossings(raster, problem.gates),
+        crossings=find_crossings(raster, problem.gates, levels),
         slowness=slowness,
         start_cells=start_cells,
         top_speed=max(p.speed.bounds[1] if p.speed else parameters.free_speed for p in sources),
@@ -134,8 +135,8 @@ def _cells_at(positions: Floats, raster: Raster, is_free: np.ndarray, problem: P
     for person, (options, seen) in enumerate(zip(nearest, is_seen, strict=True)):
         if not len(free := options[seen & is_free[options]]):
             raise InputError(
-                f"People do not fit the grid near {place(*positions[person])}. Use a smaller "
-                "cell_size, or move them apart."
+                f"People do not fit the grid near {problem.plan.levels.place(positions[person])}. "
+                "Use a smaller cell_size, or move them apart."
             )
         cells[person], is_free[free[0]] = free[0], False
     return cells
@@ -159,11 +160,20 @@ def _best_shift(problem: Problem, size: float) -> tuple[float, float]:
 
 
 def _lost_place(problem: Problem, raster: Raster, size: float) -> Sequence[float] | None:
-    """An exit with no cell, or the middle of a start area that is cut off, if there is one."""
+    """An exit with no cell, a stair with no link, or a start area that is cut off, if any."""
     if missed := set(range(len(problem.plan.exits))) - set(raster.exit):
         return problem.plan.exits[min(missed)].centre
-    network = as_network(raster, size=size, slowness=np.ones(len(raster.exit)))
+    levels = problem.plan.levels
+    on_stairs = {door.name for pair in problem.plan.stair_doors for door in pair[:2]}
+    steps = [door for door in problem.plan.doors if door.name in on_stairs]
+    cuts = shapely.get_coordinates([door.line for door in steps]).reshape(-1, 2, 2)
+    crossed = crossings(raster.centres, raster.link_ends, cuts, levels)[1]
+    if missed := set(range(len(steps))) - set(crossed):
+        return steps[min(missed)].centre
+    network = as_network(raster, levels, size=size, slowness=np.ones(len(raster.exit)))
     is_cut_off = ~_is_reached(network, RouteConstraints(np.zeros(len(problem.rules.flows), int)))
     occupied = shapely.union_all([source.area for source in problem.sources])
     lost = raster.centres[is_cut_off & shapely.intersects_xy(occupied, raster.centres)]
-    return lost.mean(axis=0).tolist() if len(lost) * size**2 > _LARGEST_NOOK else None
+    if len(lost) * size**2 <= _LARGEST_NOOK:
+        return None
+    return lost[levels.of(lost) == levels.of(lost[0])].mean(axis=0).tolist()

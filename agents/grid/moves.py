@@ -13,7 +13,8 @@ import numpy as np
 
 from agents.common.meters import Meters, refill
 from agents.grid.crossings import LEAVE, Crossings, may_cross, pay
-from agents.grid.raster import NONE, Raster
+from agents.grid.lattice import NONE
+from agents.grid.raster import Raster
 from geometry.jit.compiled import inlined, kernel
 from geometry.routes.network import may_step
 from geometry.support.arrays import Floats, Indices
@@ -38,7 +39,7 @@ class Rules(NamedTuple):
 
 
 class Ways(NamedTuple):
-    """The routes. The first three have a row for each destination."""
+    """The routes. The first four have a row for each destination."""
 
     potential: Floats
     catchment: Indices
@@ -141,7 +142,9 @@ def _leaves(
 @inlined
 def _hop(person: int, cell: int, start: float, steps: float, board: Board, ways: Ways) -> None:
     board.cell[person], board.holder[cell], board.free_at[cell] = cell, person, math.inf
-    board.ready_at[person] = start + steps * board.slowness[person] * ways.slowness[cell]
+    board.ready_at[person] = (
+        start + steps * board.slowness[person] * ways.slowness[board.destination[person], cell]
+    )
 
 
 @inlined

@@ -8,8 +8,9 @@ import scipy.sparse
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
+from agents.grid.lattice import NONE
 from agents.grid.parameters import GridParameters
-from agents.grid.raster import NONE, Raster
+from agents.grid.raster import Raster
 from geometry.routes.constraints import RouteConstraints
 from geometry.routes.network import Network
 from geometry.support.arrays import Floats, Indices

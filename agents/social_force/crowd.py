@@ -8,7 +8,7 @@ from agents.common.meters import new_meters
 from agents.common.population import Arrivals, draw_population, spread_evenly
 from agents.social_force.bodies import Bodies, conformed
 from agents.social_force.kernels.route_table import lay_routes
-from agents.social_force.kernels.steering import LOOK_INTERVAL, look_all
+from agents.social_force.kernels.steering import LOOK_INTERVAL, find_levels, look_all
 from agents.social_force.kernels.stepping import walk
 from agents.social_force.layout import Layout, new_people, prepare, put
 from agents.social_force.physics.forces import pressure
@@ -50,8 +50,8 @@ class SocialForceCrowd:
 
         # The runs of an ensemble share the layout, so each copies what it will change.
         self._barriers = layout.barriers._replace(is_open=layout.barriers.is_open.copy())
-        nodes, cells, axes = layout.route_table
-        self._route_table = type(layout.route_table)(nodes.copy(), cells, axes.copy())
+        table = layout.route_table
+        self._route_table = table._replace(nodes=table.nodes.copy(), axes=table.axes.copy())
         self._routing = Routing(
             problem.rules, lambda: layout.problem.router.network, self._apply_routes
         )
@@ -124,10 +124,14 @@ class SocialForceCrowd:
         rows = np.flatnonzero((everyone["state"] == WALKING) | (everyone["state"] == FALLEN))
         rows = rows[np.argsort(everyone["id"][rows])]
         ids, radius = everyone["id"][rows], everyone["radius"][rows]
+        position = everyone["position"][rows]
+        if self._layout.problem.plan.levels.are_stacked:
+            find_levels(copies := everyone[rows], self._route_table)
+            position = self._unfolded(copies)
         return People(
             id=ids,
             group=self._population.source[ids - 1],
-            position=everyone["position"][rows].view(float).reshape(-1, 2),
+            position=position.view(float).reshape(-1, 2),
             velocity=everyone["velocity"][rows].view(float).reshape(-1, 2),
             radius=radius,
             pressure=pressure.py_func(everyone["load"][rows], radius),  # type: ignore[attr-defined]
@@ -164,9 +168,13 @@ class SocialForceCrowd:
     def _apply_routes(self, destination: int, constraints: RouteConstraints) -> None:
         problem, nodes = self._layout.problem, self._route_table.nodes[destination]
         routes = problem.router.routes(constraints)
-        lay_routes(nodes, routes, problem.plan, aim=self._layout.parameters.aim)
+        lay_routes(nodes, routes, problem, aim=self._layout.parameters.aim)
         self._barriers.is_open[destination] = constraints.is_open
         self._route_table.axes["is_shut"] = ~constraints.is_open
+
+    def _unfolded(self, people: np.ndarray) -> np.ndarray:
+        shifts = self._layout.problem.plan.levels.shifts @ [1, 1j]
+        return people["position"] + shifts[people["level"]]
 
     def _starters(self) -> np.ndarray:
         return self._everyone[self._arrivals.inside]
@@ -182,7 +190,7 @@ class SocialForceCrowd:
         def enter(person: int) -> bool:
             spots = np.roll(self._entry_spots[self._population.source[person]], -person, axis=0)
             others = np.concatenate([present, self._everyone[entering]])
-            gaps = np.abs((spots @ [1, 1j])[:, None] - others["position"]) - others["radius"]
+            gaps = np.abs((spots @ [1, 1j])[:, None] - self._unfolded(others)) - others["radius"]
             room = np.minimum(
                 gaps.min(axis=1, initial=np.inf) - self._population.radius[person], 0.5
             )

@@ -7,20 +7,21 @@ import numpy as np
 import shapely
 
 from agents.common.population import Population
-from agents.social_force.kernels.barriers import Barriers, index_barriers
+from agents.social_force.indexing import index_barriers
+from agents.social_force.kernels.barriers import Barriers
 from agents.social_force.kernels.neighbours import SKIN
 from agents.social_force.kernels.route_table import RouteTable, build_route_table
 from agents.social_force.kernels.walls import MARGIN
 from agents.social_force.physics.parameters import SocialForceParameters
 from agents.social_force.physics.records import PERSON, coefficients_of
 from agents.social_force.placement import scatter
+from geometry.building.plan import FloorPlan
 from geometry.meshing.interpolation import Locator
 from geometry.problem.problem import Problem
 from geometry.routes.network import NO_OPENING
 from geometry.shapes.operations import Area, polygons
 from geometry.support.arrays import Floats
 from geometry.support.errors import InputError
-from geometry.support.wording import place
 
 _TURNING = 0.04
 """In metres: what turning takes off a body's radius."""
@@ -55,7 +56,7 @@ def prepare(parameters: SocialForceParameters, problem: Problem) -> Layout:
         rows.append(source.usable_area & narrow)
     for source, area, radius in zip(problem.sources, start_areas, radii, strict=True):
         if source.positions is not None:
-            _require_clear(source.positions, floor)
+            _require_clear(source.positions, problem.plan)
         elif area.area < 1e-3:
             raise InputError(
                 f'Nobody with a radius of {radius:g} m fits where "{source.name}" starts, clear of '
@@ -109,8 +110,10 @@ def new_people(layout: Layout, population: Population, random: np.random.Generat
 
 
 def put(people: np.ndarray, who: np.ndarray, positions: Floats, layout: Layout) -> None:
-    """Stand these people there."""
-    people["position"][who] = positions @ [1, 1j]
+    """Stand these people at these places of the unfolded plan."""
+    levels = layout.problem.plan.levels
+    people["position"][who] = levels.in_plan(positions) @ [1, 1j]
+    people["level"][who] = levels.of(positions)
     people["cell"][who] = layout.locator.locate(positions)[0]
 
 
@@ -126,10 +129,10 @@ def _standing_room(floor: Area, radius: float, may_turn: bool) -> tuple[Area, Ar
     return shapely.union_all([clear, *polygons(turned & narrow)]), narrow
 
 
-def _require_clear(positions: Floats, floor: Area) -> None:
-    tight = positions[~shapely.contains_xy(floor.buffer(-MARGIN), positions)]
+def _require_clear(positions: Floats, plan: FloorPlan) -> None:
+    tight = positions[~shapely.contains_xy(plan.walkable.buffer(-MARGIN), positions)]
     if len(tight):
         raise InputError(
-            f"The position {place(*tight[0])} is within {MARGIN} m of a wall or exit, where no "
-            "body's centre can be. Move it further in."
+            f"The position {plan.levels.place(tight[0])} is within {MARGIN} m of a wall or exit, "
+            "where no body's centre can be. Move it further in."
         )

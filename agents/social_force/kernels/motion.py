@@ -95,7 +95,7 @@ def move(
         else:
             person.before_gate = person.position
             stride(person, scaled(dt, person.velocity), barriers)
-            if crosses_gate(gates_of(barriers), person.before_gate, person.position):
+            if crosses_gate(gates_of(barriers, person.level), person.before_gate, person.position):
                 person.waiting_at = AT_GATE
             places[i] = person.position
             progress = _with(progress, person, person.velocity, person.waiting_at != NO_OPENING)

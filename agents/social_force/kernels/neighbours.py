@@ -25,15 +25,23 @@ SPARE = 8
 SKIN = 0.28
 """In metres. A listing holds until someone has moved half of this."""
 
+_LAYER, _OTHER_LEVEL = 1.4, 1.0
+"""In metres of height. People further apart than the second heed each other only on one flight."""
+
 
 class Squares(NamedTuple):
-    """People sorted into the squares of a grid, row by row, with an empty border."""
+    """People sorted into the squares of a grid, row by row, with an empty border.
+
+    People at several heights have a grid for each layer, with an empty one below and above.
+    """
 
     of_person: Indices
     first: Indices
     columns: int
     size: float
     """Also the distance within which pairs are listed."""
+    per_layer: int
+    """The number of squares in one, or 0 if everyone is at one height."""
 
 
 class Listing(NamedTuple):
@@ -60,18 +68,22 @@ class Listing(NamedTuple):
 def sort_into_squares(people: np.ndarray, size: float, order: Indices) -> tuple[int, Squares]:
     """Fill `order` with those who are not gone, by square. Returns their number and the squares."""
     x0, y0, x1, y1 = np.inf, np.inf, -np.inf, -np.inf  # `people` is never empty
+    z0, z1 = np.inf, -np.inf
     for person in people:
+        z0, z1 = min(z0, person.height), max(z1, person.height)
         x, y = person.position.real, person.position.imag
         x0, y0, x1, y1 = min(x0, x), min(y0, y), max(x1, x), max(y1, y)
     columns, rows = int((x1 - x0) / size) + 3, int((y1 - y0) / size) + 3
     square = np.full(len(people), -1, np.int32)
-    first = np.zeros(rows * columns + 2, np.int32)
+    per_layer = rows * columns * (z1 > z0)
+    first = np.zeros(rows * columns + per_layer * (int((z1 - z0) / _LAYER) + 2) + 2, np.int32)
     for index, person in enumerate(people):
         if person.state != GONE:
             column, row = (person.position.real - x0) / size, (person.position.imag - y0) / size
             square[index] = (
                 (min(int(row), rows - 3) + 1) * columns + min(int(column), columns - 3) + 1
             )
+            square[index] += per_layer * (int((person.height - z0) / _LAYER) + 1)
             first[square[index] + 2] += 1
     for index in range(1, len(first)):
         first[index] += first[index - 1]
@@ -81,7 +93,7 @@ def sort_into_squares(people: np.ndarray, size: float, order: Indices) -> tuple[
             place = first[square[index] + 1]
             order[place], of_person[place] = index, square[index]
             first[square[index] + 1] += 1
-    return len(of_person), Squares(of_person, first, columns, size)
+    return len(of_person), Squares(of_person, first, columns, size, per_layer)
 
 
 @threaded
@@ -119,8 +131,11 @@ def block_members(people: np.ndarray, block: int) -> range:
 @inlined
 def _anchor(person: Person, barriers: Barriers, model: Coefficients) -> complex:
     """Note where the person is now, and return their place for the pair kernel."""
-    person.anchor, person.clearance = person.position, clearance(solids(barriers), person.position)
-    person.gate_clearance = clearance(gates_of(barriers), person.position)
+    person.anchor, person.clearance = (
+        person.position,
+        clearance(solids(barriers, person.level), person.position),
+    )
+    person.gate_clearance = clearance(gates_of(barriers, person.level), person.position)
     has_vanished = person.state == FALLEN and model.do_casualties_vanish
     return out_of_reach(person) if has_vanished else person.position
 
@@ -136,22 +151,26 @@ def _list_block(
     pairs, places = listing.pairs[block], listing.places
     ours, count = block_members(people, block), unsigned(0)
     members = range(np.int64(ours.start), np.int64(ours.stop))
-    of_person, first, columns, size = squares
+    of_person, first, columns, size, per_layer = squares
+    layers = range(-1, 2) if per_layer else range(0, 1)
     for i in members:
-        square = unsigned(of_person[unsigned(i)])
-        for row in range(3):
-            middle = square + unsigned(row * columns) - unsigned(columns)
-            low, high = first[middle - unsigned(1)], first[middle + unsigned(2)]
-            if np.int64(count) + high - low >= len(pairs):
-                listing.counts[block] = len(pairs)
-                return
-            # Those between the start of the block and this person have listed the pair already.
-            if low < members.start:
-                count = _add_near(
-                    places, i, range(low, min(high, members.start)), size, pairs, count
-                )
-            if row > 0:
-                count = _add_near(places, i, range(max(low, i + 1), high), size, pairs, count)
+        for layer in layers:
+            square = unsigned(of_person[unsigned(i)] + layer * per_layer)
+            for row in range(3):
+                middle = square + unsigned(row * columns) - unsigned(columns)
+                low, high = first[middle - unsigned(1)], first[middle + unsigned(2)]
+                if np.int64(count) + high - low >= len(pairs):
+                    listing.counts[block] = len(pairs)
+                    return
+                # Those between the start of the block and this person have listed the pair already.
+                if low < members.start:
+                    count = _add_near(
+                        places, i, range(low, min(high, members.start)), size, pairs, count
+                    )
+                if high > i:
+                    count = _add_near(places, i, range(max(low, i + 1), high), size, pairs, count)
+    if per_layer:
+        count = _without_stacked(people, pairs, count)
 
     for pair in pairs[:count]:
         member, other = people[pair.member], people[pair.other]
@@ -159,12 +178,22 @@ def _list_block(
         pair.receiver = pair.other if is_ours else len(people) + SPARE * (np.int64(block) + 1)
         pair.radii = member.radius + other.radius
         pair.may_be_parted = member.clearance + other.clearance < size + SKIN and comes_between(
-            barriers, member.position, other.position, SKIN / 2
+            barriers, member, other, SKIN / 2
         )
-        pair.is_hidden = pair.may_be_parted and comes_between(
-            barriers, member.position, other.position, 0.0
-        )
+        pair.is_hidden = pair.may_be_parted and comes_between(barriers, member, other, 0.0)
     listing.counts[block] = count
+
+
+@inlined
+def _without_stacked(people: np.ndarray, pairs: np.ndarray, count: int) -> int:
+    kept = unsigned(0)
+    for index in range(count):
+        member, other = people[pairs[index].member], people[pairs[index].other]
+        pairs[kept] = pairs[index]
+        kept += unsigned(
+            member.level == other.level or abs(member.height - other.height) < _OTHER_LEVEL
+        )
+    return kept
 
 
 @helper

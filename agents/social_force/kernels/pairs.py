@@ -41,7 +41,7 @@ def feel_people(
             put(apart, count, offset)
             count += unsigned(lane(squares, 0) + lane(squares, 1) < reach * reach)
         if doubts:
-            _part_by_walls(pairs, chosen[:count], places, barriers, apart)
+            _part_by_walls(people, pairs, chosen[:count], barriers, apart)
 
         # This loop vectorises. Whole registers spare it a slow scalar tail.
         contacts, whole = 0, _LANES * ((np.int64(count) + _LANES - 1) // _LANES)
@@ -64,12 +64,12 @@ def feel_people(
 
 @helper
 def _part_by_walls(
-    pairs: np.ndarray, chosen: Indices, places: np.ndarray, barriers: Barriers, apart: np.ndarray
+    people: np.ndarray, pairs: np.ndarray, chosen: Indices, barriers: Barriers, apart: np.ndarray
 ) -> None:
     for slot, index in enumerate(chosen):
         pair = pairs[index]
         if pair.may_be_parted and comes_between(
-            barriers, places[pair.member], places[pair.other], 0.0
+            barriers, people[pair.member], people[pair.other], 0.0
         ):
             apart[slot] = FAR_AWAY
 

@@ -35,22 +35,25 @@ def crosses_gate(gates: Indexed, start: complex, end: complex) -> bool:
 def pass_gates(person: Person, barriers: Barriers, meters: Meters) -> None:
     """Pay for the last step, or else slide along the gate that refuses it, or else stand."""
     start = person.before_gate
-    along = _pay(person, start, person.position, gates_of(barriers), meters)
+    along = _pay(person, start, person.position, gates_of(barriers, person.level), meters)
     if along != 0:
         step, person.position = person.position - start, start
         person.velocity = scaled(dot(person.velocity, along), along)
         stride(person, scaled(dot(step, along), along), barriers)
-        if _pay(person, start, person.position, gates_of(barriers), meters) != 0:
+        if _pay(person, start, person.position, gates_of(barriers, person.level), meters) != 0:
             person.position, person.velocity = start, 0j
 
 
 @helper
 def pass_exit(person: Person, exit: int, barriers: Barriers, meters: Meters) -> bool:
     """Let out someone who stands at an exit, if it and any gate in between have a place."""
-    gate, sill = meters.of_exit[exit], _nearest_on_exit(solids(barriers), exit, person.position)
+    gate, sill = (
+        meters.of_exit[exit],
+        _nearest_on_exit(solids(barriers, person.level), exit, person.position),
+    )
     if not has_place(meters, gate, person.destination):
         return False
-    if _pay(person, person.position, sill, gates_of(barriers), meters) != 0:
+    if _pay(person, person.position, sill, gates_of(barriers, person.level), meters) != 0:
         return False
     charge(meters, gate, person.speed)
     meters.passed[exit] += 1

@@ -6,7 +6,6 @@ import numpy as np
 import shapely
 
 from agents.social_force.physics.parameters import SocialForceParameters
-from geometry.building.plan import FloorPlan
 from geometry.meshing.mesh import FloorMesh
 from geometry.problem.problem import Problem
 from geometry.routes import Routes
@@ -25,12 +24,15 @@ _NODE = np.dtype(
         ("exit", np.int32),
         ("opening", np.int32),
         ("sees_exit", np.int32),
+        ("height", float),
     ]
 )
 _TILT = 0.4
 """A route may touch a corner, but a body must pass it at some distance."""
 
 _AXIS = np.dtype([("centre", complex), ("across", complex), ("pull", float), ("is_shut", np.int64)])
+
+_LEVEL = np.dtype([("down", float), ("up", float), ("uphill", complex)])
 
 
 class RouteTable(NamedTuple):
@@ -39,32 +41,41 @@ class RouteTable(NamedTuple):
     nodes: np.ndarray
     """Shape (destinations, nodes)."""
     cells: Indices
-    """Each triangle's three nodes, the triangles opposite them or −1, and the door across it."""
+    """Each triangle's three nodes, the triangles opposite them or −1, its door and its level."""
     axes: np.ndarray
     """Each exit's centre line, with 2 c0/H for the tendency force; and then each door's line."""
+    levels: np.ndarray
+    """The factors on the speed in plan, going down each level and up it."""
 
 
 def build_route_table(problem: Problem, parameters: SocialForceParameters) -> RouteTable:
     """A route table that has no routes yet. H is the floor's width across an exit's centre line."""
-    plan, mesh, router = problem.plan, problem.mesh, problem.router
+    plan, mesh, router, levels = problem.plan, problem.mesh, problem.router, problem.plan.levels
     nodes = np.zeros((len(problem.rules.destinations), len(mesh.points)), _NODE)
     nodes["point"] = mesh.points @ [1, 1j]
-    nodes["speed_factor"] = problem.speed_factor(mesh.points)
+    nodes["speed_factor"] = problem.speed_factor(mesh.places) / levels.speed_factor(mesh.places)
+    nodes["height"] = mesh.true_points[:, 2] if levels.are_stacked else 0
     nodes["tilt"] = _TILT * _away_from_corners(mesh)
     nodes["sill"] = _along_hidden_exits(mesh)
     axes = np.zeros(len(plan.exits + plan.doors), _AXIS)
-    outline = shapely.get_coordinates(plan.walkable) @ [1, 1j]
+    outline = levels.in_plan(shapely.get_coordinates(plan.walkable)) @ [1, 1j]
     for index, exit in enumerate(plan.exits):
         across = 1j * complex(*outward_normal(exit))
         pull = 2 * parameters.tendency / np.ptp((outline / across).real)
-        axes[index] = complex(*exit.centre), across, pull, False
-    for index, (start, end) in enumerate(router.door_cuts @ [1, 1j], len(plan.exits)):
+        axes[index] = complex(*levels.in_plan(np.array(exit.centre))), across, pull, False
+    for index, (start, end) in enumerate(
+        levels.in_plan(router.door_cuts) @ [1, 1j], len(plan.exits)
+    ):
         axes[index] = start, end - start, 0.0, False
-    cells = np.column_stack([mesh.triangles, mesh.neighbours, router.cell_doors.max(axis=1)])
-    return RouteTable(nodes, cells.astype(np.int32), axes)
+    doors = router.cell_doors.max(axis=1)
+    cells = np.column_stack([mesh.triangles, mesh.neighbours, doors, mesh.cell_levels])
+    by_level = np.zeros(len(levels.shifts), _LEVEL)
+    by_level["down"], by_level["up"] = levels.speed_factors.T / levels.stretches
+    by_level["uphill"][: len(levels.all)] = [complex(*level.uphill) for level in levels.all]
+    return RouteTable(nodes, cells.astype(np.int32), axes, by_level)
 
 
-def lay_routes(nodes: np.ndarray, routes: Routes, plan: FloorPlan, *, aim: str) -> None:
+def lay_routes(nodes: np.ndarray, routes: Routes, problem: Problem, *, aim: str) -> None:
     """Write one destination's routes into its nodes."""
     # From such a post, straight out would lead along the wall, and away from the exit.
     is_at_post = (nodes["sill"] != 0) & (routes.distance == 0)
@@ -72,7 +83,7 @@ def lay_routes(nodes: np.ndarray, routes: Routes, plan: FloorPlan, *, aim: str) 
     nodes["heading"], nodes["way"] = heading / np.abs(heading), routes.distance
     nodes["exit"], nodes["opening"] = routes.exit, routes.opening
     if aim == "exit-centre":
-        points = nodes["point"].copy().view(float).reshape(-1, 2)
+        plan, points = problem.plan, problem.mesh.places
         centres = np.array([exit.centre for exit in plan.exits])[routes.exit]
         nodes["sees_exit"] = (routes.opening == routes.exit) & in_sight(
             plan.walkable, points, centres

@@ -22,9 +22,16 @@ def look_all(people: np.ndarray, route_table: RouteTable, time: float) -> None:
         look(person, route_table, time)
 
 
+@kernel
+def find_levels(people: np.ndarray, route_table: RouteTable) -> None:
+    """Bring their cells and levels up to date."""
+    for person in people:
+        _follow(person, route_table)
+
+
 @inlined
 def look(person: Person, route_table: RouteTable, time: float) -> None:
-    """Set the person's desired velocity, way left and next opening."""
+    """Set the person's desired velocity, way left, next opening and height."""
     weights = _weights(person, route_table, _follow(person, route_table))
     nodes, corners = (
         route_table.nodes[unsigned(person.destination)],
@@ -32,10 +39,11 @@ def look(person: Person, route_table: RouteTable, time: float) -> None:
     )
     nearest = (weights[0] < max(weights[1], weights[2])) * (1 + (weights[1] < weights[2]))
     lead = nodes[corners[nearest]]
-    heading, way, sees_exit = 0j, 0.0, True
+    heading, way, height, sees_exit = 0j, 0.0, 0.0, True
     for corner in range(3):
         node = nodes[corners[corner]]
         way += weights[corner] * node.way
+        height += weights[corner] * node.height
         sees_exit &= node.sees_exit > 0
         # Where two routes part, their mean would lead straight at the obstacle.
         if node.exit == lead.exit and dot(node.heading, lead.heading) > 0.5:
@@ -45,7 +53,9 @@ def look(person: Person, route_table: RouteTable, time: float) -> None:
         heading = axis.centre - person.position
     tendency = scaled(-axis.pull * dot(person.position - axis.centre, axis.across), axis.across)
     direction = scaled(1 / math.sqrt(dot(heading, heading)), heading) + tendency
-    speed = person.speed * lead.speed_factor if time >= person.starts_at else 0.0
+    level, person.height = route_table.levels[person.level], height
+    factor = lead.speed_factor * (level.up if dot(direction, level.uphill) > 0 else level.down)
+    speed = person.speed * factor if time >= person.starts_at else 0.0
     person.desired, person.way, person.opening = scaled(speed, direction), way, lead.opening
 
 
@@ -67,6 +77,7 @@ def _follow(person: Person, route_table: RouteTable) -> tuple[float, float, floa
         if onward < 0:
             break
         person.cell = onward
+    person.level = route_table.cells[np.uint64(person.cell), 7]
     return areas
 
 

@@ -23,8 +23,10 @@ def wall_force(person: Person, barriers: Barriers, model: Coefficients) -> tuple
     The summed load comes second.
     """
     push, touch, radius, pressed = 0j, 0j, 0.0, 0.0
-    for entry in near(solids(barriers), person.position):
-        away, _ = _from_nearest_point(segment_at(solids(barriers), entry), person.position)
+    for entry in near(solids(barriers, person.level), person.position):
+        away, _ = _from_nearest_point(
+            segment_at(solids(barriers, person.level), entry), person.position
+        )
         if 0 < dot(away, away) < (person.radius + model.reach) ** 2:
             radius = radius or _radius_between_walls(person, barriers)
             distance = math.sqrt(dot(away, away))
@@ -63,13 +65,21 @@ def stride(person: Person, step: complex, barriers: Barriers) -> None:
         person.position += piece
 
 
+@inlined
+def comes_between(barriers: Barriers, one: Person, other: Person, slack: float) -> bool:
+    """Whether a wall lies between two people, or would if each moved by up to `slack`."""
+    a, b = one.position, other.position
+    return _comes_between(solids(barriers, one.level), a, b, slack) or (
+        one.level != other.level and _comes_between(solids(barriers, other.level), a, b, slack)
+    )
+
+
 @helper
-def comes_between(barriers: Barriers, a: complex, b: complex, slack: float) -> bool:
-    """Whether a wall lies between two points, or would if each moved by up to `slack`."""
+def _comes_between(solid: Indexed, a: complex, b: complex, slack: float) -> bool:
     length = math.sqrt(dot(b - a, b - a)) + 1e-12
     along = scaled(1 / length, b - a)
-    for entry in near(solids(barriers), scaled(0.5, a + b)):
-        wall = segment_at(solids(barriers), entry)
+    for entry in near(solid, scaled(0.5, a + b)):
+        wall = segment_at(solid, entry)
         if wall.opening != NO_OPENING:
             continue
         start, end = wall.start, wall.start + scaled(wall.length, wall.along)
@@ -88,8 +98,8 @@ def comes_between(barriers: Barriers, a: complex, b: complex, slack: float) -> b
 def _obstruction(person: Person, step: complex, barriers: Barriers) -> complex:
     """The vector from a barrier that the step would come too close to, or zero. Notes exits."""
     obstruction = 0j
-    for entry in near(solids(barriers), person.position):
-        segment = segment_at(solids(barriers), entry)
+    for entry in near(solids(barriers, person.level), person.position):
+        segment = segment_at(solids(barriers, person.level), entry)
         offset = person.position - segment.start
         after = _from_segment(offset + step, segment.along, segment.length)
         if dot(after, after) >= MARGIN**2:
@@ -113,8 +123,8 @@ def _obstruction(person: Person, step: complex, barriers: Barriers) -> complex:
 def _radius_between_walls(person: Person, barriers: Barriers) -> float:
     """The body's radius, or less where it touches both sides of a gap or is queueing."""
     radius, first, is_first_corner = person.radius, 0j, False
-    for entry in near(solids(barriers), person.position):
-        wall = segment_at(solids(barriers), entry)
+    for entry in near(solids(barriers, person.level), person.position):
+        wall = segment_at(solids(barriers, person.level), entry)
         away, is_corner = _from_nearest_point(wall, person.position)
         if not 0 < dot(away, away) < (1.2 * person.radius) ** 2:
             continue

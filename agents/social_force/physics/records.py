@@ -28,7 +28,7 @@ PASSES = 6
 
 PERSON = np.dtype(
     [
-        ("position", complex),
+        ("position", complex),  # the true one, also in a building
         ("velocity", complex),
         ("desired", complex),  # velocity
         ("anchor", complex),  # the position when the neighbours were listed
@@ -54,6 +54,8 @@ PERSON = np.dtype(
         ("before_gate", complex),  # the position before a step that crosses a gate
         ("paid_at", complex),  # the place where the person last did so
         ("passes", np.int32, PASSES),  # 1 + the gates that may be crossed again there, or 0
+        ("level", np.int32),  # of a building. This and the next date from the last look.
+        ("height", np.float32),
     ],
     align=True,
 )

@@ -8,9 +8,10 @@ from scipy.ndimage import gaussian_filter
 from agents.common.meters import new_meters
 from agents.grid.crossings import find_crossings
 from agents.grid.crowd import GridCrowd
+from agents.grid.lattice import NONE
 from agents.grid.moves import Rules, Ways, new_board, step
 from agents.grid.potential import smoothed
-from agents.grid.raster import NONE, rasterise
+from agents.grid.raster import rasterise
 from geometry import InputError, Room
 from tests.agents.rig import emptied, layout_of
 from tests.support import corridor, rooms, trap
@@ -27,7 +28,7 @@ def board_with(raster, cells):
 def ways_of(potential, raster):
     crossings = find_crossings(raster, NO_CAP.gates)
     catchment, is_open = np.full((1, 625), NONE), np.ones((1, 1), bool)
-    return Ways(potential[None], catchment, is_open, np.ones(625), crossings)
+    return Ways(potential[None], catchment, is_open, np.ones((1, 625)), crossings)
 
 
 def cell_at(raster, *point):
