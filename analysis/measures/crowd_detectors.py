@@ -18,7 +18,7 @@ class CrowdDetectors:
     """Takes each person's path to be straight between two calls of `follow`."""
 
     def __init__(self, problem: Problem) -> None:
-        plan = problem.plan
+        plan, self._levels = problem.plan, problem.plan.levels
         ends = [door.cut(plan.walkable) for door in plan.doors]
         ends += [shapely.get_coordinates(line) for line in problem.lines.values()]
         self._cuts = np.reshape([into_walls(each, plan.walkable) for each in ends], (-1, 2, 2))
@@ -44,8 +44,14 @@ class CrowdDetectors:
         now[stays] = people.position[np.searchsorted(people.id, self._ids[stays])]
         last_steps = shapely.shortest_line(self._exits, shapely.points(self._places[~stays]))
         now[~stays] = shapely.get_coordinates(last_steps)[::2]
+        if self._levels.are_stacked:
+            # A last step that starts on a flight is far from its exit on the unfolded plan.
+            is_far = ~stays & (self._levels.of(now) != self._levels.of(self._places))
+            now[is_far] = self._nearest_sills(self._places[is_far])
         links = np.arange(2 * len(now)).reshape(2, -1).T
-        person, cut, sign = crossings(np.concatenate([self._places, now]), links, self._cuts)
+        person, cut, sign = crossings(
+            np.concatenate([self._places, now]), links, self._cuts, self._levels
+        )
         np.add.at(self._net, (self._groups[person], cut), sign)
         self._ids, self._groups, self._places = people.id, people.group, people.position
 
@@ -66,3 +72,10 @@ class CrowdDetectors:
     def restore(self, state: dict[str, Any]) -> None:
         """The reverse of `state`."""
         self._net, (self._ids, self._groups, self._places) = state["net"], state["last"]
+
+    def _nearest_sills(self, places: Floats) -> Floats:
+        if len(places) == 0:
+            return places
+        sills = shapely.get_coordinates(self._exits.segmentize(0.1))
+        apart = self._levels.true(places)[:, None] - self._levels.true(sills)
+        return sills[np.linalg.norm(apart, axis=2).argmin(axis=1)]

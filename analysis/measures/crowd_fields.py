@@ -18,7 +18,8 @@ SPREAD = 0.6
 class FieldMaker:
     """Spreads people by diffusion along the mesh, which keeps their number and respects walls.
 
-    It also stops at any `barriers`, which have the shape (n, 2 ends, 2).
+    It also stops at any `barriers`, which have the shape (n, 2 ends, 2). In a building, all
+    places are those of the unfolded plan.
     """
 
     def __init__(self, mesh: FloorMesh, barriers: Floats | None = None) -> None:
@@ -29,7 +30,8 @@ class FieldMaker:
         # Each cell links its corners so that, if it is equilateral, this is the heat equation.
         lengths = np.linalg.norm(mesh.points[tails] - mesh.points[heads], axis=1)
         strength = np.repeat(mesh.cell_areas, 3) * 2 / 3 / np.maximum(lengths, mesh.size / 2) ** 2
-        strength[crossings(mesh.points, np.column_stack([tails, heads]), self._barriers)[0]] = 0
+        edges = np.column_stack([tails, heads])
+        strength[crossings(mesh.places, edges, self._barriers, mesh.levels)[0]] = 0
         links = scipy.sparse.coo_array((strength, (tails, heads)), shape=(len(area), len(area)))
         links = (links + links.T).tocsr()
         exchange = (links - scipy.sparse.diags_array(links.sum(axis=1))) / area
@@ -58,7 +60,7 @@ class FieldMaker:
         cells, weights = self._locator.locate(points)
         nodes, count = self._mesh.triangles[cells].ravel(), len(self._mesh.points)
         if len(self._barriers):
-            ends = np.vstack([points.repeat(3, axis=0), self._mesh.points[nodes]])
+            ends = np.vstack([points.repeat(3, axis=0), self._mesh.corners(cells).reshape(-1, 2)])
             links = np.arange(len(ends)).reshape(2, -1).T
             weights += 1e-9
             weights.flat[crossings(ends, links, self._barriers)[0]] = 1e-18

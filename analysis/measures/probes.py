@@ -20,14 +20,14 @@ class ProbeSeries(NamedTuple):
     velocity_y: Floats
 
 
-def probe_series(run: Run, *, at: tuple[float, float]) -> ProbeSeries:
+def probe_series(run: Run, *, at: tuple[float, ...]) -> ProbeSeries:
     """The series four times a second if the run had a probe there, and otherwise in its frames."""
+    place = run.plan.require_walkable(at, "The probe")
     for index, probe in enumerate(run.summary["probes"]):
-        if np.allclose(probe, at, rtol=0, atol=SAME_POINT):
+        if np.allclose(run.plan.require_walkable(probe, ""), place, rtol=0, atol=SAME_POINT):
             return ProbeSeries(run.egress.time, *run.probes[index])
-    run.plan.require_walkable(at, "The probe")
     first = run.frame(0)
-    (cell,), (weights,) = Locator(first).locate(np.array([at], float))
+    (cell,), (weights,) = Locator(first).locate(np.array([place]))
     nodes, rows = first.triangles[cell], []
     for frame in map(run.frame, run.frame_times):
         shares = weights * frame.fields["density"][nodes]
@@ -37,7 +37,7 @@ def probe_series(run: Run, *, at: tuple[float, float]) -> ProbeSeries:
 
 
 def probe_spectrum(
-    run: Run, *, at: tuple[float, float], start: float = 0.0, end: float = np.inf
+    run: Run, *, at: tuple[float, ...], start: float = 0.0, end: float = np.inf
 ) -> Spectrum:
     """The spectra of density, v_x and v_y between two times; `power` has a row for each."""
     time, *values = probe_series(run, at=at)

@@ -82,7 +82,10 @@ def pseudo_reynolds(run: Run, *, outflow: float | None = None) -> float:
     require_positive("The outflow", outflow)
     summary = run.summary
     outflow = outflow or _count_out(run, None)[-1] / run.egress.time[-1]
-    length = np.ptp(shapely.get_coordinates(run.plan.floor) @ outward_normal(run.plan.exits[0]))
+    length = np.ptp(
+        shapely.get_coordinates(run.plan.levels.true_shape(run.plan.floor))
+        @ outward_normal(run.plan.exits[0])
+    )
     density = summary["people"] / summary["floor_area_m2"]
     inertia = density * summary["parameters"]["free_speed"] * length
     return float(inertia / outflow) if outflow else np.inf
@@ -108,8 +111,8 @@ def _over_frames(run: Run, measure: Callable[[_Walkers], float]) -> Series:
 
 def _walkers(run: Run, time: float) -> _Walkers:
     if run.has_people:
-        people = run.people(time)
+        people = run.people(time, unfolded=True)
         return _Walkers(people.position, np.where(people.is_casualty, 0.0, 1.0), people.velocity)
     frame = run.frame(time)
     persons = frame.fields["density"] * frame.node_areas
-    return _Walkers(frame.points, persons, frame.fields["velocity"])
+    return _Walkers(frame.places, persons, frame.fields["velocity"])

@@ -73,6 +73,37 @@ def key_figures(result: "EvacuationResult") -> list[tuple[str, str]]:
     return rows
 
 
+def storey_figures(result: "EvacuationResult") -> list[tuple[str, str]]:
+    """A line for each storey, from the highest down."""
+    rows = []
+    for name, storey in reversed(list(result.storeys.items())):
+        text, rooms = _cleared(storey.clear_time), storey.rooms_clear_time
+        if rooms and (storey.clear_time is None or rooms < 0.9 * storey.clear_time):
+            text += f"; its rooms after {duration(rooms)}"
+        rows.append((name, f"{head_count(storey.people)} at the start; {text}"))
+    return rows
+
+
+def stair_figures(result: "EvacuationResult") -> list[tuple[str, str]]:
+    """A line for each stair."""
+    return [
+        (
+            name,
+            f"{head_count(stair.people)} at {stair.flow:.2f}/s on {stair.width:.2f} m; up to "
+            f"{stair.longest_queue:.0f} queue; {_cleared(stair.clear_time)}"
+            if max(stair.people, stair.most_people) >= 0.5
+            else "not used",
+        )
+        for name, stair in result.stairs.items()
+    ]
+
+
+def _cleared(time: float | None) -> str:
+    if time is None:
+        return "not clear at the end"
+    return f"clear after {duration(time)}" if time else "empty throughout"
+
+
 def remarks(notices: Sequence[str], warnings: Sequence[str]) -> list[str]:
     """The notes, and last, where they are seen, the warnings."""
     notes = [f"Note: {notice}" for notice in notices if notice not in warnings]

@@ -13,7 +13,8 @@ from typing import Any
 
 from geometry.support.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 adds buildings. The run of a plain floor is still written as version 1."""
 
 SAMPLE_INTERVAL = 0.25
 """Seconds between the rows of the tables, and between the frames of the trajectories."""
@@ -29,6 +30,8 @@ FIELDS = "fields.pvd"
 FRAMES = "fields"
 PEOPLE = "people.pvd"
 TRAJECTORIES = "trajectories.sqlite"
+TRAJECTORY_FOLDER = "trajectories"
+"""In a building, it holds a file for each storey and stair."""
 PEOPLE_MAP = "people.png"
 REPORT = "report.html"
 EGRESS_CURVE = "egress.png"
@@ -74,6 +77,11 @@ def whole_samples(seconds: float) -> float:
     return SAMPLE_INTERVAL * max(round(seconds / SAMPLE_INTERVAL), 1)
 
 
+def trajectory_file(folder: Path, index: int, name: str) -> Path:
+    """That of the storey or stair which has this index and name among a building's `parts`."""
+    return folder / TRAJECTORY_FOLDER / f"{index + 1:02d}-{_plain(name)[:60]}.sqlite"
+
+
 def require_usable(folder: Path, *, overwrite: bool) -> None:
     """Refuse a folder that a run could not go into without loss."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
@@ -117,6 +125,7 @@ def claim(folder: Path | None, *, plan_name: str, overwrite: bool) -> Path:
             *(folder / name for name in _RECORDS),
             *frames,
             *folder.glob(f"{CHECKPOINT}/*.npz"),
+            *folder.glob(f"{TRAJECTORY_FOLDER}/[0-9][0-9]*-*.sqlite*"),
         ]:
             path.unlink(missing_ok=True)
     return folder
@@ -132,7 +141,8 @@ def reopen(folder: Path) -> None:
 def write_summary(folder: Path, summary: Mapping[str, Any], name: str = SUMMARY) -> None:
     """Write the file that marks a folder as finished, or the `SETTINGS` of a run that is not."""
     (folder / name).parent.mkdir(exist_ok=True)
-    record = {"format_version": FORMAT_VERSION, **summary}
+    version = FORMAT_VERSION if "storeys" in summary.get("scenario", ()) else 1
+    record = {"format_version": version, **summary}
     text = json.dumps(record, indent=2, allow_nan=False, default=lambda array: array.tolist())
     write_whole(folder / name, text + "\n")
 
@@ -164,8 +174,12 @@ def _refusing_unwritable() -> Iterator[None]:
         ) from None
 
 
+def _plain(name: str) -> str:
+    return re.sub(r"[^\w-]+", "-", name).strip("-")
+
+
 def _new_folder(plan_name: str) -> Path:
-    stem = re.sub(r"[^\w-]+", "-", Path(plan_name).stem).strip("-") or "run"
+    stem = _plain(Path(plan_name).stem) or "run"
     name = f"{stem}-{datetime.now():%Y%m%d-%H%M%S}"
     Path("runs").mkdir(exist_ok=True)
     for attempt in count(1):

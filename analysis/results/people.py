@@ -14,7 +14,8 @@ class People(NamedTuple):
     Attributes:
         id: a number that stays with the person, from 1.
         group: the index of the person's group, or inflow, among `summary["scenario"]["groups"]`.
-        position, velocity: with shape (people, 2).
+        position: with shape (people, 2). In a building, the height is a third column.
+        velocity: with shape (people, 2). On a flight, its size is the speed along the slope.
         radius: in metres.
         pressure: the contact forces on the body, summed and divided by its circumference, in N/m.
         is_casualty: whether the person has fallen.

@@ -7,15 +7,17 @@ from pydantic import BaseModel, ConfigDict, model_validator
 
 from analysis.results.folder import Outcome
 
-type Point = tuple[float, float]
+type Point = tuple[float, ...]
+"""Its x and y, and in a building its height."""
 
 _IN_SECONDS = (
     *("evacuation_time", "t50", "t90", "simulated_time", "longest_queue_time", "time", "least"),
     *("last_walk", "mean", "standard_deviation", "confidence_interval", "percentile_95"),
-    "discretisation_error",
+    *("discretisation_error", "clear_time", "rooms_clear_time"),
 )
 _STORED_KEYS = {name: f"{name}_s" for name in _IN_SECONDS} | {
     "width": "width_m",
+    "elevation": "elevation_m",
     "mesh_size": "mesh_size_m",
     "centre": "at",
     "flow": "flow_per_s",
@@ -44,7 +46,7 @@ class _Stored(BaseModel):
 
 
 class Peak(NamedTuple):
-    """The highest `value` of a field, with its `place` (x, y) and its `time`."""
+    """The highest `value` of a field, with its `place` and its `time`."""
 
     value: float
     place: Point
@@ -65,6 +67,33 @@ class OpeningResult(LineResult):
     centre: Point | None = None
     longest_queue: float = 0.0
     longest_queue_time: float = 0.0
+
+
+class StoreyResult(_Stored):
+    """A storey of a building. A time is None if it never came.
+
+    Attributes:
+        people: those who are on it at the start.
+        clear_time: when the last person left it, which may be someone from another storey.
+        rooms_clear_time: the same for its floor that a door parts from every stair.
+    """
+
+    elevation: float
+    people: float = 0.0
+    clear_time: float | None = None
+    rooms_clear_time: float | None = None
+
+
+class StairResult(OpeningResult):
+    """A stair or ramp. Its queue is those who wait on it or for it, with no door in between.
+
+    Attributes:
+        most_people: who are on it at one time.
+        clear_time: when the last person left it; None if that never came.
+    """
+
+    most_people: float = 0.0
+    clear_time: float | None = None
 
 
 class AreaResult(_Stored):
@@ -131,6 +160,7 @@ class EvacuationResult(_Stored):
         t50: when half of the people were out. `t90` is the same for 90%.
         people: those of the scenario, and those that terms have `added`, less any taken away.
         exits: by name, as are `doors`, and the measuring `lines` and `areas`.
+        storeys, stairs: those of a building, by name.
         peak_density: in persons/m².
         exposure: the person-seconds spent in a dense crowd.
         trouble_at: where a run that did not empty is stuck or broke down.
@@ -153,6 +183,8 @@ class EvacuationResult(_Stored):
     doors: Mapping[str, OpeningResult] = {}
     lines: Mapping[str, LineResult] = {}
     areas: Mapping[str, AreaResult] = {}
+    storeys: Mapping[str, StoreyResult] = {}
+    stairs: Mapping[str, StairResult] = {}
     peak_density: Peak = Peak(0.0, (0.0, 0.0), 0.0)
     exposure: float | None = None
     trouble_at: Point | None = None

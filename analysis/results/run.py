@@ -18,6 +18,7 @@ from analysis.results.folder import (
     SETTINGS,
     SUMMARY,
     TRAJECTORIES,
+    trajectory_file,
 )
 from geometry.support.errors import InputError
 
@@ -100,16 +101,24 @@ class Run:
     def frame(self, time: float) -> "Frame":
         """The frame nearest to a time."""
         from analysis.results.frame import Frame
+        from analysis.results.vtk_files import LEVEL
 
         time, (points, corners, fields) = self._nearest(FIELDS, time)
-        return Frame(time=time, points=points, triangles=corners.reshape(-1, 3), fields=fields)
+        mesh = {"points": points, "triangles": corners.reshape(-1, 3)}
+        if LEVEL in fields:
+            mesh |= {"levels": self.plan.levels, "node_levels": fields.pop(LEVEL)}
+        return Frame(time=time, fields=fields, **mesh)
 
-    def people(self, time: float) -> "People":
-        """The people in the frame nearest to a time."""
+    def people(self, time: float, *, unfolded: bool = False) -> "People":
+        """The people in the frame nearest to a time. See `Building` for its `unfolded` plan."""
         from analysis.results.people import People
+        from analysis.results.vtk_files import LEVEL
 
         self._require_people()
         _, (position, _, fields) = self._nearest(PEOPLE, time)
+        if LEVEL in fields:
+            position = position + self.plan.levels.shifts[fields[LEVEL]]
+            position = position if unfolded else self.plan.levels.true(position)
         fields = {"group": 0 * fields["id"], "position": position} | fields
         for mark in ("is_casualty", "is_stressed"):
             fields[mark] = fields.get(mark, 0 * fields["id"]) > 0
@@ -118,12 +127,33 @@ class Run:
     @cached_property
     def trajectories(self) -> "Trajectories":
         """Everyone's position, four times a second."""
+        if "storeys" in self.summary.get("scenario", ()):
+            raise InputError(
+                f'{self.folder} is the run of a building. Use trajectories_on("name of a storey").'
+            )
+        return self._read_trajectories(self.folder / TRAJECTORIES)
+
+    def trajectories_on(self, part: str) -> "Trajectories":
+        """The same for those on the storey or stair of this name, in a building."""
+        return self._read_trajectories(self.trajectory_file(part))
+
+    def trajectory_file(self, part: str) -> Path:
+        """The file with those, which PedPy loads."""
+        from geometry.building.building import Building
+        from geometry.building.names import named
+
+        if not isinstance(self.plan, Building):
+            raise InputError(f"{self.folder} is the run of a single floor. Use `trajectories`.")
+        parts = {name: (index, name) for index, name in enumerate(self.plan.parts)}
+        return trajectory_file(self.folder, *named(parts, part, "storey or stair"))
+
+    def _read_trajectories(self, path: Path) -> "Trajectories":
         from analysis.results.trajectories import read_trajectories
 
         self._require_people()
-        if not (self.folder / TRAJECTORIES).exists():
+        if not path.exists():
             raise InputError(f"{self.folder} was run with --no-trajectories. Run it without.")
-        return read_trajectories(self.folder / TRAJECTORIES)
+        return read_trajectories(path)
 
     def _require_people(self) -> None:
         if not self.has_people:

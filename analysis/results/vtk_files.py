@@ -19,6 +19,9 @@ from geometry.support.arrays import Floats, Indices
 NODE = "node"
 """The field that gives each point of a piece its number in the whole mesh."""
 
+LEVEL = "level"
+"""The field that gives each point of a building its storey, landing or flight."""
+
 type Fields = Mapping[str, np.ndarray]
 
 _CELL_TYPES = {1: 1, 3: 5}
@@ -61,7 +64,7 @@ def write_pieced_grid(path: Path, pieces: Sequence[Path], fields: Fields) -> Non
 
 
 def read_frame(path: Path) -> tuple[Floats, Indices, dict[str, np.ndarray]]:
-    """The points, the corners of all cells in a row, and the fields."""
+    """The x and y of the points, the corners of all cells in a row, and the fields."""
     tree = ElementTree.parse(path)
     if path.suffix == ".pvtu":
         return _joined([read_frame(path.with_name(p.attrib["Source"])) for p in tree.iter("Piece")])
@@ -115,7 +118,7 @@ def _described(name: str, values: np.ndarray) -> str:
 
 def _arrays(fields: Fields, strategy: int) -> Iterator[bytes]:
     for name, values in fields.items():
-        if values.ndim == 2:  # VTK's vectors have three components
+        if values.shape[1:] == (2,):  # VTK's vectors have three components
             values = np.column_stack([values, np.zeros(len(values), values.dtype)])
         packer = zlib.compressobj(1, strategy=strategy)
         packed = packer.compress(values.tobytes()) + packer.flush()

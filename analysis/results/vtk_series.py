@@ -5,12 +5,21 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Self
 from xml.etree import ElementTree
 
 import numpy as np
 
 from analysis.results.folder import FRAMES, write_whole
-from analysis.results.vtk_files import NODE, Fields, encoded_mesh, write_grid, write_pieced_grid
+from analysis.results.vtk_files import (
+    LEVEL,
+    NODE,
+    Fields,
+    encoded_mesh,
+    write_grid,
+    write_pieced_grid,
+)
+from geometry.building.levels import Levels
 from geometry.support.arrays import Floats, Indices
 
 _HEAD = '<?xml version="1.0"?>\n<VTKFile type="Collection" version="0.1">\n<Collection>\n'
@@ -19,11 +28,25 @@ _FOOT = "</Collection>\n</VTKFile>\n"
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """The part of a mesh whose fields one rank writes. `nodes` are numbers in the whole mesh."""
+    """The part of a mesh whose fields one rank writes. `nodes` are numbers in the whole mesh.
+
+    In a building, `points` have their height as a third column, and each has one of the `levels`.
+    """
 
     points: Floats
     triangles: Indices
     nodes: Indices
+    levels: Indices | None = None
+
+    @classmethod
+    def of(
+        cls, points: Floats, places: Floats, levels: Levels, triangles: Indices, nodes: Indices
+    ) -> Self:
+        """From its nodes' x and y, and their `places` on the unfolded plan."""
+        if not levels.are_stacked:
+            return cls(points, triangles, nodes)
+        raised = np.column_stack([points, levels.true(places)[:, 2]])
+        return cls(raised, triangles, nodes, levels.of(places))
 
     def write(self, path: Path, fields: Fields, *, rank: int, ranks: int) -> None:
         """Write this part of the frame that `SeriesWriter.next_file` named.
@@ -33,6 +56,8 @@ class Piece:
         fields = {
             n: f.astype(np.float64 if n == "density" else np.float32) for n, f in fields.items()
         }
+        if self.levels is not None:
+            fields = {**fields, LEVEL: self.levels.astype(np.int32)}
         if ranks == 1:
             write_grid(path, self._mesh, fields)
             return

@@ -17,13 +17,15 @@ from analysis.results.folder import (
     PROBES,
     SAMPLE_INTERVAL,
     TRAJECTORIES,
+    trajectory_file,
 )
 from analysis.results.people import People
 from analysis.results.stored_plan import store_plan
 from analysis.results.tables import TableWriter
 from analysis.results.trajectories import TrajectoryWriter
-from analysis.results.vtk_files import encoded_mesh, write_grid
+from analysis.results.vtk_files import LEVEL, encoded_mesh, write_grid
 from analysis.results.vtk_series import SeriesWriter
+from geometry.building.building import Building
 from geometry.problem.problem import Problem
 from geometry.support.arrays import Floats
 
@@ -33,6 +35,8 @@ _PROBE_COLUMNS = ("density", "velocity_x", "velocity_y")
 class RunWriter:
     """A context manager. Whatever it was given stays readable if the run is cut short.
 
+    It takes the people of a building on the unfolded plan.
+
     Attributes:
         fields: the index of the frames, which the ranks write with `vtk_series.Piece`.
     """
@@ -41,7 +45,7 @@ class RunWriter:
         plan, self.wants_positions, probe_count = problem.plan, trajectories, len(problem.probes)
         store_plan(folder / PLAN, plan)
         self.folder, self.checkpoints = folder, Checkpoints(folder)
-        self._files, self._floor = ExitStack(), plan.walkable
+        self._files, self._plan = ExitStack(), plan
         self.fields = SeriesWriter(folder / FIELDS, prefix="frame")
         self._people = SeriesWriter(folder / PEOPLE, prefix="people")
         probes = [f"{name}_{n}" for n in range(1, probe_count + 1) for name in _PROBE_COLUMNS]
@@ -50,6 +54,9 @@ class RunWriter:
             *(f"queue {opening.name}" for opening in plan.exits + plan.doors),
             *(f"{kind} {name}" for name in problem.areas for kind in ("density", "speed")),
         ]
+        if isinstance(plan, Building):
+            measures += [f"on {name}" for name in plan.parts]
+            measures += [f"in rooms of {storey.name}" for storey in plan.storeys]
         columns = {
             EGRESS: ["remaining", *(exit.name for exit in plan.exits)],
             PROBES: probes,
@@ -75,8 +82,9 @@ class RunWriter:
             table.rewind(time)
         self.fields.rewind(last_frame)
         self._people.rewind(last_frame)
-        if (self.folder / TRAJECTORIES).exists():
-            self._trajectories.rewind(time)
+        if any(path.exists() for path in self._trajectory_files):
+            for writer in self._trajectories.values():
+                writer.rewind(time)
 
     def add_counts(self, time: float, remaining: float, evacuated: Floats, probes: Floats) -> None:
         """Record the persons not yet out, those out of each exit, and each probe's three values."""
@@ -84,13 +92,20 @@ class RunWriter:
         if PROBES in self._tables:
             self._tables[PROBES].add([time, *probes.ravel()])
 
-    def add_measures(self, time: float, crossed: Floats, queues: Floats, areas: Floats) -> None:
-        """Record the doors and lines, the queues, and each area's two values."""
-        self._tables[MEASURES].add([time, *crossed, *queues, *areas.ravel()])
+    def add_measures(
+        self, time: float, crossed: Floats, queues: Floats, areas: Floats, occupants: Floats
+    ) -> None:
+        """Record the doors and lines, the queues, each area's two values, and the zones."""
+        self._tables[MEASURES].add([time, *crossed, *queues, *areas.ravel(), *occupants])
 
     def add_positions(self, time: float, people: People) -> None:
         """Extend the trajectories."""
-        self._trajectories.add(time, people)
+        levels = self._plan.levels
+        part = np.array([level.part for level in levels.all] or [0])[levels.of(people.position)]
+        people = people._replace(position=levels.in_plan(people.position))
+        for index, writer in self._trajectories.items():
+            own = People(*(x[part == index] for x in people)) if levels.are_stacked else people
+            writer.add(time, own)
 
     def add_people(self, time: float, people: People) -> None:
         """Record a frame of the people, for ParaView and the pictures."""
@@ -104,12 +119,26 @@ class RunWriter:
             "is_casualty": people.is_casualty.astype(np.uint8),
             "is_stressed": people.is_stressed.astype(np.uint8),
         }
-        vertices = np.arange(len(people.id))[:, None]
-        write_grid(self._people.next_file(), encoded_mesh(people.position, vertices), fields)
+        levels, vertices = self._plan.levels, np.arange(len(people.id))[:, None]
+        if levels.are_stacked:
+            fields[LEVEL] = levels.of(people.position).astype(np.int32)
+        mesh = encoded_mesh(levels.true(people.position), vertices)
+        write_grid(self._people.next_file(), mesh, fields)
         self._people.add(time)
 
+    @property
+    def _trajectory_files(self) -> list[Path]:
+        if isinstance(self._plan, Building):
+            return [trajectory_file(self.folder, *part) for part in enumerate(self._plan.parts)]
+        return [self.folder / TRAJECTORIES]
+
     @cached_property
-    def _trajectories(self) -> TrajectoryWriter:
-        path, rate = self.folder / TRAJECTORIES, 1 / SAMPLE_INTERVAL
-        writer = TrajectoryWriter(path, floor=self._floor, frames_per_second=rate)
-        return self._files.enter_context(closing(writer))
+    def _trajectories(self) -> dict[int, TrajectoryWriter]:
+        plan, writers = self._plan, {}
+        for index, path in enumerate(self._trajectory_files):
+            floor = plan.walkable_in_plan(index) if isinstance(plan, Building) else plan.walkable
+            if not floor.is_empty:
+                path.parent.mkdir(exist_ok=True)
+                writer = TrajectoryWriter(path, floor=floor, frames_per_second=1 / SAMPLE_INTERVAL)
+                writers[index] = self._files.enter_context(closing(writer))
+        return writers

@@ -35,7 +35,7 @@ def add_run_flags(parser: Parser) -> None:
     add("--density", type=float, metavar="D", help="or its persons/m² (default: 1)")
     add("--start", **numbers("X0,Y0,X1,Y1"), help="(default: surfaces named crowd*, or the floor)")
     add("--route-choice", choices=("nearest", "quickest"), help="which exit (default: nearest)")
-    add("--trigger", **numbers("X,Y"), help="stress spreads from there, in the agent models")
+    add("--trigger", **numbers("X,Y[,Z]"), help="stress spreads from there, in the agent models")
 
     group = parser.add_argument_group("model")
     add = group.add_argument
@@ -47,7 +47,11 @@ def add_run_flags(parser: Parser) -> None:
     add("--seed", type=int, metavar="S", help="for the agent models (default: 0)")
     add("--runs", type=int, metavar="K", help="run an agent model with K seeds")
     add(
-        "--probe", action="append", dest="probes", **numbers("X,Y"), help="record there; repeatable"
+        "--probe",
+        action="append",
+        dest="probes",
+        **numbers("X,Y[,Z]"),
+        help="record there; repeatable",
     )
     add("--frame-interval", type=float, metavar="T", help="seconds between written fields")
 

@@ -110,11 +110,11 @@ def _density(source: Source, problem: Problem, counted: Floats) -> Floats:
     kept = density.copy()
     if source.positions is None and len(counted):
         inner = area.buffer(-0.002)
-        rim = np.flatnonzero((density > 0) & ~shapely.contains_xy(inner, mesh.points))
+        rim = np.flatnonzero((density > 0) & ~shapely.contains_xy(inner, mesh.places))
         ways = shapely.get_coordinates(
-            shapely.shortest_line(shapely.points(mesh.points[rim]), inner)
+            shapely.shortest_line(shapely.points(mesh.places[rim]), inner)
         )
-        kept[rim[crossings(ways, np.arange(len(ways)).reshape(-1, 2), counted)[0]]] = 0
+        kept[rim[crossings(ways, np.arange(len(ways)).reshape(-1, 2), counted, mesh.levels)[0]]] = 0
     if source.body_width:
         routes = problem.router.routes(problem.rules.without_closures(source.destination))
         kept[routes.distance >= NO_WAY] = 0

@@ -26,7 +26,8 @@ class KernelScheme(Scheme):
     def _discretise(
         self, domain: Domain, physics: Physics, operators: Operators, cuts: Cuts
     ) -> None:
-        local, (edges, cut_edges) = len(operators.points), split_at_cuts(operators, cuts)
+        local = len(operators.points)
+        edges, cut_edges = split_at_cuts(operators, domain.part.places, cuts)
         self.floor = Floor(
             model=self.model,
             stencil=operators.stencil,

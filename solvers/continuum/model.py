@@ -20,6 +20,7 @@ from analysis.results.vtk_series import Piece
 from geometry.jit.compiled import typed_once
 from geometry.meshing.mesh import FloorMesh
 from geometry.problem.routing import GETTING_GOING
+from geometry.problem.zones import Zones
 from geometry.support.arrays import Floats
 from geometry.support.errors import InputError
 from geometry.support.heap import return_freed_memory
@@ -77,10 +78,10 @@ class Continuum(ModelBase):
         scheme.capacity[:, scheme.counted :] = rates
         self._domain = domain = domain if keeps_mesh or terms else replace(domain, space=None)
         return_freed_memory()
-        self._points = domain.part.points[: len(domain.dofs)]
-        factor = domain.scatter(problem and problem.speed_factor(problem.mesh.points))
-        for nodes, each in zip(scheme.class_nodes, self._classes, strict=True):
-            nodes.speed_factor[:] = factor * each.speed / parameters.free_speed
+        self._points = domain.part.places[: len(domain.dofs)]
+        self._zones = domain.scatter(
+            problem and Zones(problem.plan).weights(problem.mesh)
+        ).T.tocsr()
         self._detectors = domain.scatter(problem and detector_weights(problem)).T.tocsr()
 
         state = np.zeros((STATE_ROWS * len(self._classes), len(self._points)))
@@ -167,7 +168,8 @@ class Continuum(ModelBase):
                 own, nodes, routes.distance, routes.opening, self._free_speed, queues
             )
         passed, detectors = stepper.passed.copy(), self._read_detectors()
-        parts = [totals, queues, detectors, passed]
+        occupants = self._zones @ self._density() if self._zones.shape[0] else np.zeros(0)
+        parts = [totals, queues, detectors, passed, occupants]
         if self.comm.size > 1:
             sums = np.concatenate([part.ravel() for part in parts])
             self.comm.Allreduce(MPI.IN_PLACE, sums)
@@ -187,6 +189,7 @@ class Continuum(ModelBase):
             queues=queues * (stepper.time > GETTING_GOING),
             areas=detectors[self._probe_count :, ::3],
             added=float(totals[2]),
+            occupants=occupants,
         )
         return self._sample
 
@@ -213,10 +216,11 @@ class Continuum(ModelBase):
 
     def piece(self) -> Piece:
         """The cells whose first corner this rank owns."""
-        nodes, points, _, triangles, _, _ = self._domain.part
-        return Piece(points, triangles[triangles[:, 0] < len(self._points)], nodes)
+        part = self._domain.part
+        triangles = part.triangles[part.triangles[:, 0] < len(self._points)]
+        return Piece.of(part.points, part.places, self._domain.levels, triangles, part.nodes)
 
-    def people(self) -> None:
+    def people(self, *, unfolded: bool = False) -> None:
         """A continuum has none."""
 
     def trouble_spot(self) -> Point:
@@ -306,7 +310,9 @@ class Continuum(ModelBase):
         """A nodal field's maximum, its place, and the time of the peak density there."""
         highest = np.flatnonzero(values == values.max(initial=0))[-1:]
         points, times = self._points, self._peaks.rows[1]
-        best = [Peak(values[n], tuple(points[n].tolist()), times[n]) for n in highest]
+        best = [
+            Peak(values[n], self._domain.levels.true_point(points[n]), times[n]) for n in highest
+        ]
         return max(self.comm.allreduce(best))
 
 

@@ -1,4 +1,4 @@
-"""Gives each class its headings and its open exits. All ranks find the routes together."""
+"""Gives each class its headings, speeds and open exits. All ranks find the routes together."""
 
 from collections.abc import Callable
 from functools import partial
@@ -35,8 +35,10 @@ class ClassRoutes:
         problem: Problem | None,
         laws: CheckedLaws,
     ) -> None:
-        self._scheme, self._classes = scheme, classes
+        self._scheme, self._classes, self._levels = scheme, classes, domain.levels
         rules = domain.comm.bcast(problem and problem.rules)
+        self._places, self._free_speed = domain.part.places[: len(domain.dofs)], rules.speed
+        self._speed_factor = domain.scatter(problem and problem.node_speed_factor)
         network = (lambda: problem.router.network) if problem else None
         self.routing = Routing(
             rules,
@@ -56,9 +58,12 @@ class ClassRoutes:
     def _apply(self, destination: int, constraints: RouteConstraints) -> None:
         routes = self.nearest if constraints.is_free else self._find(constraints)
         capacity = np.where(constraints.is_open, np.inf, 0)
+        factor = self._speed_factor * self._levels.climbing(self._places, routes.heading)
         for index in (n for n, each in enumerate(self._classes) if each.destination == destination):
             self.of_class[index] = routes
-            self._scheme.class_nodes[index].heading[:] = routes.heading.T
+            nodes, speed = self._scheme.class_nodes[index], self._classes[index].speed
+            nodes.heading[:] = routes.heading.T
+            nodes.speed_factor[:] = factor * speed / self._free_speed
             self._scheme.capacity[index, : len(capacity)] = capacity
 
 

@@ -56,7 +56,7 @@ class UflScheme(Scheme):
             domain, self.nodes, boundary, is_mixture=self.is_mixture
         )
         self._floor, self._edges, self._ways = floor, len(edges), len(edges) + len(boundary.node)
-        self._metering = Metering(self.comm, cuts, edges, boundary, domain.part.points)
+        self._metering = Metering(self.comm, cuts, edges, boundary, domain.part.places)
         functions = [class_functions(domain, floor) for _ in self.class_nodes]
         self._classes = [
             _Class(WeakForm(physics, self.model, floor, x), floor, x) for x in functions
@@ -154,7 +154,7 @@ class UflScheme(Scheme):
             self._transport.mult(self._fluxes, self._received)
             residual = each.residual()
             residual[:, :PROPULSION] += self._received.array_r.reshape(-1, PROPULSION)
-            changes.append((residual / mass)[self._domain.dofs].T)
+            changes.append((residual / (mass * owned(self._floor.stretch)))[self._domain.dofs].T)
         return np.vstack(changes)
 
     def update_vacuum(self, state: Floats, duration: float) -> None:

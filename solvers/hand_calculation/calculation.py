@@ -1,4 +1,4 @@
-"""The SFPE hand calculation, for a floor of any shape.
+"""The SFPE hand calculation, for a floor or a building of any shape.
 
 A cut is a chain of gaps and exits that some people must pass. From any moment, it needs those of
 them who have yet to start over its capacity. The cut that ends last governs. People are free to use
@@ -220,7 +220,8 @@ def _walks(
         for c in crowds
     ]
     walks, distances = Walks(floor.scenario, [*places, *gaps]), {}
-    behind = shapely.coverage_union_all(floor.faces.shapes[queue.cut.behind])
+    faces = floor.faces.shapes[queue.cut.behind]
+    behind = shapely.coverage_union_all(faces[~shapely.is_empty(faces)])
     queueing = [crowd.source for crowd, share in queue.shares if share > 0]
     first, last = [], [0.0]
     for crowd, place in zip(crowds, places, strict=True):

@@ -34,17 +34,24 @@ class Faces:
     """A floor, divided.
 
     Attributes:
-        shapes: the faces.
+        shapes: the faces. Each join of a building is one more, with no area, between its sides.
         ends: of each edge between two faces, or on an exit; shape (edges, 2 ends, 2).
         sides: those two faces. The outside is one more face, the last.
         edge, line: each pair of an edge and a line that it is a part of.
     """
 
     def __init__(self, floor: Area, lines: list[Line]) -> None:
-        drawn = [floor.boundary, *(_posts(x.shape) if x.exits else _longer(x.shape) for x in lines)]
+        join = np.array([-1 if each.join is None else each.join for each in lines])
+        on_outline = np.array([bool(each.exits) for each in lines]) | (join >= 0)
+        drawn = [floor.boundary]
+        drawn += [
+            (_posts if on else _longer)(x.shape) for x, on in zip(lines, on_outline, strict=True)
+        ]
         faces = shapely.get_parts(shapely.polygonize([shapely.union_all(drawn, grid_size=_GRID)]))
         shapely.prepare(floor)
         self.shapes = faces[shapely.intersects(floor, shapely.point_on_surface(faces))]
+        first_join = len(self.shapes)
+        self.shapes = np.append(self.shapes, [shapely.Polygon()] * (join.max() + 1))
         self.inner_points = shapely.point_on_surface(self.shapes)
         rings, face = shapely.get_rings(self.shapes, return_index=True)
         face = face.repeat(shapely.get_num_points(rings) - 1)
@@ -57,10 +64,12 @@ class Faces:
         ends, shapes = ends.reshape(-1, 2, 2), np.array([line.shape for line in lines], object)
         tree, middles = shapely.STRtree(shapes), shapely.points(ends.mean(axis=1))
         edge, line = tree.query(middles, "dwithin", distance=EXIT_OFFSET)
-        is_exit = np.array([bool(each.exits) for each in lines])[line]
+        is_exit = on_outline[line]
         offset = shapely.distance(shapes[line, None], shapely.points(ends[edge])).max(axis=1)
         is_kept = offset < np.where(is_exit, EXIT_OFFSET, 2 * _OVERSHOOT)
         is_kept &= is_exit == (sides[edge, 1] == len(self.shapes))
+        is_join = is_kept & (join[line] >= 0)
+        sides[edge[is_join], 1] = first_join + join[line[is_join]]
         kept, self.edge = np.unique(edge[is_kept], return_inverse=True)
         self.ends, self.sides, self.line = ends[kept], sides[kept], line[is_kept]
         self.lengths = np.linalg.norm(self.ends[:, 1] - self.ends[:, 0], axis=1)

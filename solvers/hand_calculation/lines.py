@@ -27,6 +27,7 @@ class Line(NamedTuple):
         rate: a bound of its own, which does not fall with speed.
         exits: the indices of those that it stands for.
         is_gap: whether it runs from wall to wall, so that a wider body cannot pass.
+        join: the index of the one that it is a side of, where a flight meets a floor.
     """
 
     shape: shapely.LineString
@@ -34,6 +35,7 @@ class Line(NamedTuple):
     rate: float = math.inf
     exits: tuple[int, ...] = ()
     is_gap: bool = True
+    join: int | None = None
 
 
 def flow_through(width: float, walls: int = 2) -> float:
@@ -42,7 +44,7 @@ def flow_through(width: float, walls: int = 2) -> float:
 
 
 def lines_of(scenario: Scenario) -> list[Line]:
-    """The open exits, the doors that are shut or have a rate, the gaps, and the rims of areas."""
+    """Open exits, ends of flights, doors that are shut or have a rate, gaps, and rims of areas."""
     floor, rates = scenario.plan.walkable, scenario.flow_rates_by_index
     is_shut, count = scenario.timetable.is_shut_for_good(0.0), len(scenario.plan.exits)
     lines = [
@@ -54,9 +56,12 @@ def lines_of(scenario: Scenario) -> list[Line]:
     ]
     # No cut that holds a wider gap than this is narrower than the exits together.
     slowest = min((slow.speed_factor for slow in scenario.slow_areas), default=1.0)
+    slowest *= scenario.plan.levels.speed_factors[:, 0].min()
     widest = sum(max(line.flow, rates.get(line.exits[0], 0)) for line in lines) / slowest
     shut = [exit.line for exit, is_so in zip(scenario.plan.exits, is_shut, strict=False) if is_so]
     walls = shapely.union_all([scenario.plan.walls, *shut])
+    for join, sides in enumerate(scenario.plan.levels.join_lines):
+        lines += [Line(side, flow_through(side.length), join=join) for side in sides]
     for index, opening in enumerate(scenario.openings[count:], count):
         if is_shut[index] or index in rates:
             rate = 0.0 if is_shut[index] else rates[index]

@@ -7,7 +7,7 @@ from analysis.results.folder import Outcome
 from analysis.results.result import CutPiece, EvacuationResult, HandCalculation
 from geometry.scenario import Scenario
 from geometry.scenario.places import line_on
-from geometry.shapes.operations import polygons, whereabouts
+from geometry.shapes.operations import polygons
 from solvers.hand_calculation.lines import Line, flow_through
 
 _TOO_FAST = 0.98
@@ -21,7 +21,7 @@ def named_cut(gaps: list[Line], scenario: Scenario) -> tuple[list[CutPiece], str
     """Each piece of a cut, named after its exit or door, and a name for the whole."""
     plan, pieces = scenario.plan, []
     tree = shapely.STRtree([door.line for door in plan.doors])
-    for line, _, _, exits, is_gap in gaps:
+    for line, _, _, exits, is_gap, _ in gaps:
         near = np.sort(tree.query(line.centroid, "dwithin", distance=2.0))
         distances = shapely.distance(tree.geometries[near], line.centroid)
         near = near[np.argsort(distances, kind="stable")] + len(plan.exits)
@@ -34,8 +34,12 @@ def named_cut(gaps: list[Line], scenario: Scenario) -> tuple[list[CutPiece], str
         )
         alike = alike or next(spanned, ())  # the chord of an exit that bends
         name = " and ".join(scenario.openings[n].name for n in alike)
-        name = name or f"the {'gap' if is_gap else 'cross-section'} at {whereabouts(line)}"
-        pieces.append(CutPiece(name=name, width=line.length, line=list(line.coords)))
+        if (level := plan.levels.of(line.bounds)) in {join.flight for join in plan.levels.joins}:
+            name = plan.levels.all[level].name
+        kind = "gap" if is_gap else "cross-section"
+        name = name or f"the {kind} at {plan.levels.whereabouts(line)}"
+        points = [plan.levels.true_point(point) for point in line.coords]
+        pieces.append(CutPiece(name=name, width=line.length, line=points))
     names = [piece.name for piece in pieces]
     if len(names) > _MOST_NAMED:
         names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more openings"]
@@ -64,6 +68,7 @@ def judge(
     causes = ["closures that begin or end during the run"] * (scenario.timetable.last_change > 0)
     has_choice = any(len(source.exits) > 1 for source in scenario.sources)
     has_choice |= any(part.interiors for part in polygons(scenario.plan.walkable))
+    has_choice |= len(scenario.plan.stair_doors) > 1
     is_nearest = has_choice and scenario.route_choice == "nearest"
     causes += ["queues for the nearest exit or gap while another is free"] * is_nearest
     causes.append("crowds that are dense or meet head-on")
@@ -81,7 +86,7 @@ def fast_inflows(scenario: Scenario) -> list[str]:
     for inflow, source in zip(
         scenario.inflows, scenario.sources[len(scenario.groups) :], strict=True
     ):
-        width = line_on(scenario.plan, inflow.entrance).length
+        width = line_on(scenario.plan, inflow.entrance, inflow.storey).length
         if inflow.rate > flow_through(width):
             notes.append(
                 f'"{source.name}" arrives at {inflow.rate:g} persons/s, as given, although the '

@@ -16,6 +16,7 @@ from analysis.results.people import People
 from analysis.results.result import Peak, Point
 from analysis.results.vtk_series import Piece
 from geometry.meshing.interpolation import locate
+from geometry.problem.zones import Zones
 from geometry.support.arrays import Floats
 from solvers.models.base import ModelBase
 from solvers.models.peaks import Peaks
@@ -32,7 +33,7 @@ class AgentModel(ModelBase):
         self._probes = locate(problem.mesh, problem.probes) if len(problem.probes) else None
         self._travel_time = problem.router.routes().distance / layout.parameters.free_speed
         self._body_areas = np.array([source.body_area for source in problem.sources])
-        self._detectors = CrowdDetectors(problem)
+        self._detectors, self._zones = CrowdDetectors(problem), Zones(problem.plan)
         self._stress = Stress(layout.parameters, problem, seed=seed) if problem.trigger else None
         self._peaks = Peaks(len(problem.mesh.points))
         self._peak_interval = recording_interval(problem.expected_time)
@@ -53,7 +54,7 @@ class AgentModel(ModelBase):
         self._crowd.advance(until)
         self._people = self._fields = self._sample = None
         if self._detectors.has_cuts:
-            self._detectors.follow(self.people())
+            self._detectors.follow(self._unfolded())
         self._solve_seconds += time.perf_counter() - started
         if until == 0 or until // self._peak_interval > self._peaks.time // self._peak_interval:
             self._peaks.add(until, self._spread()["density"], self._spread()["packing"])
@@ -71,20 +72,26 @@ class AgentModel(ModelBase):
             density = shares.sum(axis=1, keepdims=True)
             flux = (shares[..., None] * fields["velocity"][nodes]).sum(axis=1)
             probes = np.hstack([density, flux / np.where(density > 0, density, np.inf)])
-        areas = self._detectors.read_areas(self.people)
-        measures = self._detectors.crossed, crowd.queues(), areas
+        areas = self._detectors.read_areas(self._unfolded)
+        occupants = np.zeros(0)
+        if len(self._zones):
+            people = self._unfolded()
+            occupants = self._zones.count(people.position[~people.is_casualty])
+        measures = self._detectors.crossed, crowd.queues(), areas, 0.0, occupants
         self._sample = Sample(self.time, remaining, evacuated, crowd.way_left(), probes, *measures)
         return self._sample
 
-    def people(self) -> People:
+    def people(self, *, unfolded: bool = False) -> People:
         """Everyone on the floor."""
-        self._people = self._people or self._crowd.people()
-        return self._people
+        people, levels = self._unfolded(), self._problem.plan.levels
+        return people if unfolded else people._replace(position=levels.true(people.position))
 
     def piece(self) -> Piece:
         """The whole mesh."""
         mesh = self._problem.mesh
-        return Piece(mesh.points, mesh.triangles, np.arange(len(mesh.points)))
+        return Piece.of(
+            mesh.points, mesh.places, mesh.levels, mesh.triangles, np.arange(len(mesh.points))
+        )
 
     def fields(self) -> Fields:
         """The people, spread over the mesh."""
@@ -102,13 +109,12 @@ class AgentModel(ModelBase):
 
     def trouble_spot(self) -> Point:
         """The place of the person who has the most others close by."""
-        people = self.people()
+        people, true_point = self._unfolded(), self._problem.plan.levels.true_point
         if people.is_casualty.all():  # the rest cannot get in
-            return self._problem.sources[-1].area.representative_point().coords[0]
+            return true_point(self._problem.sources[-1].area.representative_point().coords[0])
         nodes, _ = locate(self._problem.mesh, people.position)
         density = self._spread()["density"][nodes].mean(axis=1)
-        x, y = people.position[np.where(people.is_casualty, -1, density).argmax()].tolist()
-        return x, y
+        return true_point(people.position[np.where(people.is_casualty, -1, density).argmax()])
 
     def _set_open(self, opening: int, is_open: bool) -> bool:
         return self._crowd.set_open(opening, is_open)
@@ -135,7 +141,7 @@ class AgentModel(ModelBase):
         (peak, peak_time, exposure), mesh = self._peaks.rows, self._problem.mesh
         node = peak.argmax()
         return Totals(
-            peak_density=Peak(peak[node], tuple(mesh.points[node].tolist()), peak_time[node]),
+            peak_density=Peak(peak[node], tuple(mesh.true_points[node].tolist()), peak_time[node]),
             exposure=float(exposure @ mesh.node_areas),
             steps=self._crowd.steps,
             solve_seconds=self._solve_seconds,
@@ -145,8 +151,17 @@ class AgentModel(ModelBase):
             notices=self._notices(),
         )
 
+    def _unfolded(self) -> People:
+        if self._people is None:
+            people, levels = self._crowd.people(), self._problem.plan.levels
+            if levels.are_stacked:  # the continuum's velocity runs along the slope too
+                stretch = levels.stretch(people.position)[:, None]
+                people = people._replace(velocity=people.velocity * stretch)
+            self._people = people
+        return self._people
+
     def _spread(self) -> dict[str, Floats]:
         if self._fields is None:
-            people = self.people()
+            people = self._unfolded()
             self._fields = self._field_maker.fields(people, self._body_areas[people.group])
         return self._fields

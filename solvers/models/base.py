@@ -48,7 +48,7 @@ class ModelBase(ABC):
 
     def queue(self, opening: str) -> float:
         """The persons who are queueing there."""
-        return float(self.sample().queues[self._index_of(opening)])
+        return float(self.sample().queues[self._indices_of(opening)].sum())
 
     def open(self, opening: str) -> None:
         """Open an exit or door."""
@@ -88,18 +88,20 @@ class ModelBase(ABC):
         )
 
     def _switch(self, opening: str, *, is_open: bool) -> None:
-        if self._set_open(self._index_of(opening), is_open):
+        changes = [self._set_open(index, is_open) for index in self._indices_of(opening)]
+        if any(changes):
             self._switched.append(
                 f'{"opened" if is_open else "shut"} "{opening}" at {self.time:g} s'
             )
 
-    def _index_of(self, opening: str) -> int:
+    def _indices_of(self, opening: str) -> list[int]:
         names = [*self.places.exits, *self.places.doors]
-        if opening not in names:
+        meant = [x.entrance.name for x in self.places.stairs if opening in (x.name, x.stairwell)]
+        if not (found := [names.index(name) for name in (opening, *meant) if name in names]):
             raise InputError(
                 f'There is no exit or door "{opening}". There are {quoted(names[:20])}.'
             )
-        return names.index(opening)
+        return found
 
     @abstractmethod
     def _advance(self, until: float) -> None:

@@ -7,7 +7,13 @@ import numpy as np
 
 from analysis.results.egress import NOBODY, Egress, middle_flow, time_emptied
 from analysis.results.folder import Outcome
-from analysis.results.result import AreaResult, EvacuationResult, LineResult
+from analysis.results.result import (
+    AreaResult,
+    EvacuationResult,
+    LineResult,
+    StairResult,
+    StoreyResult,
+)
 from solvers.models.protocol import Model, Places, Sample, State
 
 
@@ -53,6 +59,7 @@ class History:
                 time[series.queues.argmax(axis=0)].tolist(),
                 series.areas[..., 0].max(axis=0).tolist(),
             ),
+            **_by_storey_and_stair(model.places, series),
         )
 
     def state(self) -> State:
@@ -62,7 +69,8 @@ class History:
 
     def restore(self, state: State) -> None:
         """The reverse of `state`."""
-        state = {"added": np.zeros(len(state["time"]))} | state  # earlier releases had no terms
+        count = len(state["time"])  # earlier releases had neither terms nor buildings
+        state = {"added": np.zeros(count), "occupants": np.zeros((count, 0))} | state
         columns = [state[name] for name in Sample._fields]
         self.samples = list(map(Sample, *(c.tolist() if c.ndim == 1 else c for c in columns)))
 
@@ -85,3 +93,38 @@ def by_name(places: Places, *figures: Sequence[float]) -> dict[str, Any]:
         name: AreaResult(peak_density=x) for name, x in zip(places.areas, densities, strict=True)
     }
     return {"exits": exits, "doors": doors, "lines": lines, "areas": areas}
+
+
+def _by_storey_and_stair(places: Places, series: Sample) -> dict[str, Any]:
+    if not places.storeys:
+        return {}
+    time, doors, count = np.asarray(series.time), list(places.doors), len(places.storeys)
+    on_storeys, on_stairs, in_rooms = np.split(series.occupants.T, [count, -count])
+    storeys = {
+        name: StoreyResult(
+            elevation=elevation,
+            people=people[0],
+            clear_time=time_emptied(time, people),
+            rooms_clear_time=time_emptied(time, rooms),
+        )
+        for (name, elevation), people, rooms in zip(
+            places.storeys.items(), on_storeys, in_rooms, strict=True
+        )
+    }
+    stairs = {}
+    for stair, people in zip(places.stairs, on_stairs, strict=True):
+        if stair.top.name in doors:  # or else nobody can get there
+            ends = [doors.index(door.name) for door in stair[:2]]
+            passed = max(series.crossed.T[ends], key=lambda count: count[-1])
+            queue = series.queues[:, len(places.exits) :][:, ends].sum(axis=1)
+            stairs[stair.name] = StairResult(
+                width=min(stair.top.width, stair.bottom.width),
+                centre=places.doors[stair.top.name].centre,
+                people=passed[-1],
+                flow=middle_flow(time, passed),
+                longest_queue=queue.max(),
+                longest_queue_time=time[queue.argmax()],
+                most_people=people.max(),
+                clear_time=time_emptied(time, people),
+            )
+    return {"storeys": storeys, "stairs": stairs}

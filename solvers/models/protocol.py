@@ -1,12 +1,16 @@
 """What every evacuation model offers to the loop that runs it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+import numpy as np
 
 from analysis.results.folder import SAMPLE_INTERVAL
 from analysis.results.people import People
 from analysis.results.result import OpeningResult, Peak, PedestrianClass, Point
 from analysis.results.vtk_series import Piece
+from geometry.building.building import Building
+from geometry.building.plan import StairDoors
 from geometry.problem.problem import Problem
 from geometry.support.arrays import Floats
 
@@ -29,15 +33,23 @@ class Places(NamedTuple):
     doors: dict[str, OpeningResult]
     lines: list[str]
     areas: list[str]
+    storeys: Mapping[str, float] = {}
+    """With their elevations."""
+    stairs: Sequence[StairDoors] = ()
 
 
 def places_of(problem: Problem) -> Places:
     """They are small enough to send to every rank."""
+    plan = problem.plan
     exits, doors = (
-        {each.name: OpeningResult(width=each.width, centre=each.centre) for each in openings}
-        for openings in (problem.plan.exits, problem.plan.doors)
+        {
+            each.name: OpeningResult(width=each.width, centre=plan.levels.true_point(each.centre))
+            for each in openings
+        }
+        for openings in (plan.exits, plan.doors)
     )
-    return Places(exits, doors, list(problem.lines), list(problem.areas))
+    storeys = {x.name: x.elevation for x in plan.storeys} if isinstance(plan, Building) else {}
+    return Places(exits, doors, list(problem.lines), list(problem.areas), storeys, plan.stair_doors)
 
 
 class Sample(NamedTuple):
@@ -60,6 +72,8 @@ class Sample(NamedTuple):
     """Density and mean speed in each measuring area."""
     added: float = 0.0
     """Persons whom terms have added so far, less those taken away."""
+    occupants: Floats = np.zeros(0)
+    """In a building: persons on each storey, on each stair, and in the rooms of each storey."""
 
 
 class Fields(NamedTuple):
@@ -128,7 +142,7 @@ class Model(Protocol):
         """Open an exit or door that is shut now. The scenario's later closures still come."""
 
     def close(self, opening: str) -> None:
-        """Shut an exit or door from now on."""
+        """Shut an exit, a door, a stair or a stairwell from now on."""
 
     def will_add_people(self, until: float) -> bool:
         """Whether terms would bring people onto an empty floor before that time."""
@@ -139,8 +153,8 @@ class Model(Protocol):
     def fields(self) -> Fields:
         """The fields on that piece."""
 
-    def people(self) -> People | None:
-        """The single people, if the model has them."""
+    def people(self, *, unfolded: bool = False) -> People | None:
+        """The single people, if the model has them. See `Building` for its `unfolded` plan."""
 
     def trouble_spot(self) -> Point:
         """Where the model diverged, or else where the crowd is densest."""

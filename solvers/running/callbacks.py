@@ -86,8 +86,8 @@ class _Tables:
     def __call__(self, model: Model) -> None:
         if (now := model.sample()).time > self._written_until:
             self._writer.add_counts(now.time, now.remaining, now.evacuated, now.probes)
-            self._writer.add_measures(now.time, now.crossed, now.queues, now.areas)
-            if self._writer.wants_positions and (people := model.people()) is not None:
+            self._writer.add_measures(now.time, now.crossed, now.queues, now.areas, now.occupants)
+            if self._writer.wants_positions and (people := model.people(unfolded=True)) is not None:
                 self._writer.add_positions(now.time, people)
 
 
@@ -111,7 +111,7 @@ class _Frames:
             comm.Barrier()  # the index lists only whole frames
         if writer:
             writer.fields.add(model.time, is_pieced=comm.size > 1)
-            if (people := model.people()) is not None:
+            if (people := model.people(unfolded=True)) is not None:
                 writer.add_people(model.time, people)
 
 

@@ -11,6 +11,7 @@ from analysis.results import findings
 from analysis.results.egress import NOBODY
 from analysis.results.folder import SAMPLE_INTERVAL
 from analysis.results.result import EvacuationResult
+from geometry.building.building import Building
 from geometry.building.doors import listed_doors
 from geometry.problem.problem import Problem
 from geometry.support.wording import place, printable
@@ -26,9 +27,12 @@ _MOST_DOORS = 5
 def announce(problem: Problem, model: str, job: Job, mpi_ranks: MpiRanks) -> None:
     """Say what is about to run."""
     plan = problem.plan
-    exits = f"{len(plan.exits)} exit" + "s" * (len(plan.exits) > 1)
+    exits = _counted(len(plan.exits), "exit")
     count = len(listed_doors(plan))
-    doors = f", {count} inner door" + "s" * (count > 1) if count else ""
+    doors = f", {_counted(count, 'inner door')}" if count else ""
+    if isinstance(plan, Building):
+        parts = _counted(len(plan.storeys), "storey"), _counted(len(plan.stairs), "stair")
+        exits = ", ".join([*parts, exits])
     print(f"{plan.name}: {plan.area:.1f} m², {exits}{doors}, {findings.head_count(problem.people)}")
     print(f"{model}, {job.description}")
     if job.ranks < mpi_ranks.size:
@@ -41,6 +45,7 @@ def closing_summary(result: EvacuationResult) -> str:
     rows, count = findings.key_figures(result), findings.head_count
     for name, people in findings.exit_counts(result).items():
         rows.append((name, f"{count(people)} through {result.exits[name].width:.2f} m"))
+    rows += findings.storey_figures(result) + findings.stair_figures(result)
     for name, door in list(findings.busiest_doors(result).items())[:_MOST_DOORS]:
         where = f"{door.width:.2f} m at {place(*door.centre or ())}"
         rows.append(
@@ -68,6 +73,10 @@ def showing_progress(people: float, *, is_shown: bool) -> Iterator[list[Callback
 def telling_of_compilation() -> AbstractContextManager[object]:
     """Within this, the first kernel that is not in the cache is announced."""
     return event.install_listener("numba:compile", _CompileNotice())
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 class _ProgressBar:

@@ -38,7 +38,7 @@ def run_evacuation(
     seed: int = 0,
     runs: int = 1,
     threads: int | None = None,
-    probes: Sequence[tuple[float, float]] = (),
+    probes: Sequence[tuple[float, ...]] = (),
     frame_interval: float | None = None,
     out: str | Path | None = None,
     overwrite: bool = False,
@@ -69,7 +69,7 @@ def run_evacuation(
         seed: for the agent models. The runs of an ensemble take `seed`, `seed` + 1 and so on.
         runs: the size of the ensemble. The folder holds the first run, and the figures of all.
         threads: for the agent models, on each rank; by default all cores, unless under MPI.
-        probes: points (x, y) at which to record density and velocity.
+        probes: points (x, y) at which to record density and velocity; in a building (x, y, z).
         frame_interval: seconds between written fields, rounded to quarters.
         out: the run folder; by default a new one under `runs`.
         overwrite: whether an earlier run in `out` may be replaced.
@@ -130,7 +130,9 @@ def run_evacuation(
             parcel = cloudpickle.dumps(extensions)
         if resume:
             run_folder.require_resumable(folder)
-        earlier, mesh = resuming.find_unfinished(folder) if resume and folder else (None, None)
+        earlier, mesh = (
+            resuming.find_unfinished(folder, scenario.plan) if resume and folder else (None, None)
+        )
         method = earlier.summary.get("method_version", 1) if earlier else METHOD_VERSION
         if progress:
             context.enter_context(console.telling_of_compilation())

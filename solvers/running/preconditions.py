@@ -15,7 +15,7 @@ def require_runnable(
     model: ModelKind,
     parameters: Any,
     *,
-    probes: Sequence[tuple[float, float]],
+    probes: Sequence[tuple[float, ...]],
     mesh_size: float | None,
 ) -> None:
     """Check what can be checked without a mesh."""

@@ -55,7 +55,7 @@ def prepare(
     preset: str,
     parameters: Mapping[str, object],
     mesh_size: float | None,
-    probes: Sequence[tuple[float, float]],
+    probes: Sequence[tuple[float, ...]],
     is_scripted: bool,
     mesh: FloorMesh | None = None,
     is_of_first_release: bool = False,

@@ -9,8 +9,10 @@ from typing import Any
 from analysis.results.checkpoint import Checkpoints
 from analysis.results.folder import SETTINGS, Outcome, write_summary
 from analysis.results.run import Run, open_run
+from geometry.building.plan import FloorPlan
 from geometry.meshing.mesh import FloorMesh
 from geometry.problem.problem import Problem
+from geometry.scenario.description import describe_floor
 from geometry.support.errors import InputError
 from solvers.parallel.interrupts import deferring_signals
 from solvers.running.summary import PLAIN_CONTINUUM
@@ -27,13 +29,16 @@ _MUST_AGREE = (
 )
 
 
-def find_unfinished(folder: Path) -> tuple[Run, FloorMesh | None]:
+def find_unfinished(folder: Path, plan: FloorPlan) -> tuple[Run, FloorMesh | None]:
     """The run in a folder, and the mesh that it was started on, if that is still stored."""
     stored = Checkpoints(folder).load("mesh")
     if stored is None:
         return open_run(folder), None
     stored["exit_edges"] = tuple(stored["exit_edges"])
-    return open_run(folder), FloorMesh(**stored)
+    earlier = open_run(folder)
+    if plan.levels.are_stacked or stored.get("node_levels") is not None:
+        _require_unchanged(earlier, json.loads(json.dumps({"scenario": describe_floor(plan)})))
+    return earlier, FloorMesh(**stored, levels=plan.levels)
 
 
 @contextmanager
@@ -45,7 +50,7 @@ def resumable(folder: Path, problem: Problem, settings: dict[str, Any]) -> Itera
         with deferring_signals():
             write_summary(folder, unfinished | settings, SETTINGS)
             # Another release of Gmsh may mesh the floor differently.
-            names = ("points", "triangles", "exit_edges", "size")
+            names = ("points", "triangles", "exit_edges", "size", "node_levels")
             Checkpoints(folder).save("mesh", {name: getattr(problem.mesh, name) for name in names})
             yield
     except (KeyboardInterrupt, OSError) as error:
@@ -63,6 +68,10 @@ def require_same(earlier: Run, settings: Mapping[str, Any], mesh_size: float | N
     now = json.loads(json.dumps({key: settings[key] for key in _MUST_AGREE if key in settings}))
     now["mesh_size_m"] = mesh_size or earlier.summary["mesh_size_m"]
     del now["input"]["name"]  # a file may be renamed
+    _require_unchanged(earlier, now)
+
+
+def _require_unchanged(earlier: Run, now: Mapping[str, Any]) -> None:
     if difference := _first_difference(PLAIN_CONTINUUM | dict(earlier.summary), now, ""):
         raise InputError(
             f"The run in {earlier.folder} was started with other settings: {difference}. Repeat "

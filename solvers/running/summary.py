@@ -45,7 +45,7 @@ def describe_input(scenario: Scenario, problem: Problem, parameters: Any) -> dic
         "people": problem.people,
         "mesh_size_m": problem.mesh.size,
         "scenario": describe_scenario(scenario),
-        "probes": problem.probes.tolist(),
+        "probes": problem.plan.levels.true(problem.probes).tolist(),
         "parameters": parameters.model_dump(),
         "parameter_meanings": parameters.meanings(),
     }
@@ -92,9 +92,12 @@ def _doors_to_list(
     names |= {door.name for door in listed_doors(plan)}
     long_queue = max(_LONG_QUEUE, _LONG_QUEUE_SHARE * scenario.people)
     cut = [piece.name for piece in hand.cut] * (len(hand.cut) <= _MOST_GAPS)
+    on_stairs = {door.name for pair in plan.stair_doors for door in pair[:2]}
     governing = [
         name
-        for name in sorted(queues.keys() - names, key=lambda name: (-queues[name], name))
+        for name in sorted(
+            queues.keys() - names - on_stairs, key=lambda name: (-queues[name], name)
+        )
         if queues[name] > long_queue or name in cut
     ]
     return [name for name in queues if name in names or name in governing[:_MOST_GAPS]]

@@ -52,7 +52,7 @@ def build_model(  # type: ignore[misc]
     mesh_size: float | None = None,
     max_time: float | None = None,
     seed: int = 0,
-    probes: Sequence[tuple[float, float]] = (),
+    probes: Sequence[tuple[float, ...]] = (),
     comm: MPI.Intracomm | None = None,
 ) -> Model:
     """A model of the scenario at time 0.

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from geometry.building.levels import ONE_FLOOR, Levels
 from geometry.meshing.anchoring import anchored
 from geometry.problem.problem import Problem
 from geometry.routes.network import crossings
@@ -28,6 +29,7 @@ class Cuts(NamedTuple):
         owners: the cut of each piece.
         sills: from each post of an exit to the middle of its edge of the mesh, likewise.
         sill_exits: the exit of each.
+        levels: those of a building, on whose unfolded plan they all lie.
     """
 
     counted: int
@@ -37,6 +39,7 @@ class Cuts(NamedTuple):
     owners: Indices
     sills: Floats = np.empty((0, 2, 2))
     sill_exits: Indices = np.empty(0, np.int64)
+    levels: Levels = ONE_FLOOR
 
 
 def cuts_of(problem: Problem) -> Cuts:
@@ -52,7 +55,7 @@ def cuts_of(problem: Problem) -> Cuts:
     sills, sill_exits = [], []
     for exit, edges in enumerate(mesh.exit_edges):
         both_ways = np.vstack([edges, edges[:, ::-1]])
-        for post, inner in mesh.points[both_ways[np.bincount(edges.ravel())[both_ways[:, 0]] == 1]]:
+        for post, inner in mesh.places[both_ways[np.bincount(edges.ravel())[both_ways[:, 0]] == 1]]:
             sills.append([post, (post + inner) / 2])
             sill_exits.append(exit)
     return Cuts(
@@ -63,14 +66,14 @@ def cuts_of(problem: Problem) -> Cuts:
         owners=np.append(np.arange(exits, counted), counted + gates.owners),
         sills=np.reshape(sills, (-1, 2, 2)),
         sill_exits=np.array(sill_exits, np.int64),
+        levels=mesh.levels,
     )
 
 
-def split_at_cuts(operators: "Operators", cuts: Cuts) -> tuple[Edges, CutEdges]:
-    """The edges that cross no cut, and the others."""
+def split_at_cuts(operators: "Operators", points: Floats, cuts: Cuts) -> tuple[Edges, CutEdges]:
+    """The edges that cross no cut, and the others. `points` lie on the unfolded plan."""
     edges, owned = operators.edges, len(operators.area)
-    points = operators.points.view(float).reshape(-1, 2)
-    edge, piece, sign = crossings(points, edges.ends, cuts.segments)
+    edge, piece, sign = crossings(points, edges.ends, cuts.segments, cuts.levels)
     chosen, row = np.unique(edge, return_inverse=True)
     crossing = edges.subset(chosen)
     length = crossing.length * np.where(crossing.ends[:, 1] < owned, 1.0, 0.5)

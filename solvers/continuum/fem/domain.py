@@ -11,6 +11,7 @@ import dolfinx
 import numpy as np
 import ufl
 
+from geometry.building.levels import Levels
 from geometry.meshing.mesh import FloorMesh
 from geometry.support.arrays import Floats, Indices
 from geometry.support.heap import return_freed_memory
@@ -33,6 +34,7 @@ class Domain:
         facets: the local facets on the outline.
         facet_exits: for each of those, its exit's index or `WALL`.
         members: on rank 0, the nodes of each rank, how many of them it owns, and its cells.
+        levels: those of a building.
     """
 
     comm: MPI.Intracomm
@@ -43,6 +45,7 @@ class Domain:
     facets: Indices
     facet_exits: Indices
     members: list[tuple[Indices, int, Indices]]
+    levels: Levels
 
     @property
     def original(self) -> Indices:
@@ -117,12 +120,12 @@ def distribute(
         comm, len(dofs), part.ghosts, part.owners.astype(np.int32), _INDEX_MAP_TAG
     )
 
-    exit_edges = comm.bcast(None if floor is None else floor.exit_edges)
+    exit_edges, levels = comm.bcast(floor and (floor.exit_edges, floor.levels))
     exit_of = {frozenset(edge): k for k, edges in enumerate(exit_edges) for edge in edges.tolist()}
     facets = dolfinx.mesh.exterior_facet_indices(mesh.topology)
     ends = numbers[dolfinx.mesh.entities_to_geometry(mesh, 1, facets)]
     facet_exits = np.array([exit_of.get(frozenset(edge), WALL) for edge in ends.tolist()], int)
-    return Domain(comm, space, dofs, part, index_map, facets, facet_exits, members)
+    return Domain(comm, space, dofs, part, index_map, facets, facet_exits, members, levels)
 
 
 def _dolfinx_mesh(

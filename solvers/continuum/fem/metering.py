@@ -17,7 +17,7 @@ class Metering:
     Args:
         comm: the ranks that share the cuts.
         cuts: where people are counted or held back.
-        edges: their tails and heads; shape (edges, 2 ends, 2).
+        edges: their tails and heads, on the unfolded plan; shape (edges, 2 ends, 2).
         boundary: the faces of the outline.
         points: those of its nodes.
     """
@@ -26,7 +26,7 @@ class Metering:
         self, comm: MPI.Intracomm, cuts: Cuts, edges: Floats, boundary: Boundary, points: Floats
     ) -> None:
         ends = np.arange(2 * len(edges)).reshape(-1, 2)
-        edge, piece, sign = crossings(edges.reshape(-1, 2), ends, cuts.segments)
+        edge, piece, sign = crossings(edges.reshape(-1, 2), ends, cuts.segments, cuts.levels)
         face, face_cut, face_sign = beyond_faces(boundary, points, cuts)
         self._way = np.append(edge, len(edges) + face)
         self._cut = np.append(cuts.owners[piece], face_cut)

@@ -6,6 +6,9 @@ With a lumped mass, the Galerkin form of ∂u/∂t + ∇·F = 0 on linear elemen
 
 where m_i = ∫ φ_i, c_ij = ∫ φ_i ∇φ_j and b_i = ∫ φ_i n ds. The kernels put an upwind flux in place
 of each mean.
+
+On a flight, the operators are those of its plan, but m_i is its area along the slope. So ρ and v
+are measured along the slope, as the laws of stairs are.
 """
 
 from dataclasses import dataclass
@@ -31,12 +34,14 @@ class Operators:
     Attributes:
         halo: the owned nodes, and all their neighbours as ghosts.
         points: the positions of those.
-        area: m_i, for the owned nodes.
+        area: m_i in plan, for the owned nodes.
+        stretch: their m_i along the slope, over that.
     """
 
     halo: dolfinx.common.IndexMap
     points: Vectors
     area: Floats
+    stretch: Floats
     stencil: Stencil
     edges: Edges
     boundary: Boundary
@@ -73,6 +78,7 @@ def assemble_operators(domain: Domain, *, exit_count: int) -> Operators:
         halo=domain.index_map,
         points=points,
         area=area,
+        stretch=domain.part.stretch[: len(area)],
         stencil=Stencil(
             np.searchsorted(row, np.arange(len(area) + 1)).astype(np.uint32), column, weights
         ),
@@ -88,7 +94,7 @@ def assemble_operators(domain: Domain, *, exit_count: int) -> Operators:
 
 def nodes_of(operators: Operators) -> Nodes:
     """The data of the owned nodes, with no heading yet."""
-    area, (start, _, weights) = operators.area, operators.stencil
+    area, (start, _, weights) = operators.area * operators.stretch, operators.stencil
     edges, boundary, local = operators.edges, operators.boundary, len(operators.points)
     perimeter = np.bincount(edges.ends.ravel(), np.repeat(edges.length, 2), local)
     perimeter += WALL_WEIGHT * np.bincount(boundary.node, boundary.length, local)

@@ -27,6 +27,8 @@ class Part(NamedTuple):
     Attributes:
         nodes: the owned nodes and then the ghosts, each in the mesh's order.
         points: their positions.
+        places: the same on a building's unfolded plan.
+        stretch: the floor area round each, over that in plan.
         cells: by their numbers in the mesh.
         triangles: their corners, as places in `nodes`.
         owners: each ghost's rank.
@@ -35,6 +37,8 @@ class Part(NamedTuple):
 
     nodes: Indices
     points: Floats
+    places: Floats
+    stretch: Floats
     cells: Indices
     triangles: Indices
     owners: Indices
@@ -75,15 +79,16 @@ def cut_parts(mesh: Triangles, owned: list[Indices]) -> list[Part]:
     owner[np.concatenate(owned)] = np.repeat(np.arange(len(owned)), list(map(len, owned)))
     place[np.concatenate(owned)] = np.arange(len(place))
     corner_owners, parts = owner[mesh.triangles.T], []
+    stretch = 1 / mesh.node_means(1 / mesh.levels.stretches)
     for rank, own in enumerate(owned):
         cells = np.flatnonzero((corner_owners == rank).any(axis=0))
         corners = mesh.triangles[cells]
         ghosts = np.unique(corners[owner[corners] != rank])
         nodes = np.concatenate([own, ghosts])
         local[nodes] = np.arange(len(nodes))
-        parts.append(
-            Part(nodes, mesh.points[nodes], cells, local[corners], owner[ghosts], place[ghosts])
-        )
+        points = mesh.points[nodes]
+        floor = points, mesh.places[nodes] if mesh.levels.are_stacked else points, stretch[nodes]
+        parts.append(Part(nodes, *floor, cells, local[corners], owner[ghosts], place[ghosts]))
     return parts
 
 
@@ -91,7 +96,7 @@ def _bearings(problem: Problem) -> Floats:
     """The direction of each cell from its exit, in turns from straight outwards."""
     mesh, exits = problem.mesh, problem.plan.exits
     exit = problem.router.routes().exit[mesh.triangles[:, 0]]
-    centres = np.array([complex(*each.centre) for each in exits])
+    centres = mesh.levels.in_plan(np.array([each.centre for each in exits])) @ [1, 1j]
     inwards = np.array([-complex(*outward_normal(each)) for each in exits])
     middles = (mesh.points @ [1, 1j])[mesh.triangles].mean(axis=1)
     return np.angle((middles - centres[exit]) / inwards[exit]) / (2 * np.pi) + 0.5

@@ -10,6 +10,7 @@ function φ, and with a lumped mass,
 F̂ is the upwind flux through the face that an edge crosses, and θ says how far the gates there stand
 open. A sum over edges is an integral whose quadrature points are their midpoints. There, a value
 and a gradient give the values at both ends, and a Crouzeix–Raviart function has the edge's data.
+On a flight, the two integrals run along the slope.
 """
 
 import math
@@ -44,7 +45,8 @@ class Floor(NamedTuple):
     """The functions that all the classes share. `edge`, `face` and `edge_mass` live on edges.
 
     Attributes:
-        mass: m_i = ∫ φ_i.
+        mass: m_i = ∫ φ_i, in plan.
+        stretch: the same along the slope, over that.
         wall: ∫ φ_i n ds over the walls.
         exits: the same over an exit. A node between two exits has its second in a second function.
         edge: from the tail to the head.
@@ -55,6 +57,7 @@ class Floor(NamedTuple):
     """
 
     mass: Function
+    stretch: Function
     wall: Function
     exits: list[Function]
     edge: Function
@@ -140,12 +143,12 @@ class WeakForm:
         """All the rest of the right-hand side."""
         for_flux = as_vector([test[0], test[1], test[2]])
         for_v, for_p = as_vector([test[1], test[2]]), as_vector([test[3], test[4]])
-        inertia = self._own.state[0] + EMPTY
+        inertia, stretch = self._own.state[0] + EMPTY, self._floor.stretch
         return (
             self._on_edges(for_v) / self._floor.edge_mass * at_midpoints
             - dot(self._through_outline(), for_flux) / self._floor.mass * lumped
-            + inertia * dot(self._acceleration(), for_v) * lumped
-            + dot(self._propulsion_change(), for_p) * lumped
+            + stretch * inertia * dot(self._acceleration(), for_v) * lumped
+            + stretch * dot(self._propulsion_change(), for_p) * lumped
         )
 
     def rate(self) -> Expr:

@@ -28,7 +28,7 @@ class ExitFaces(NamedTuple):
 def floor_functions(
     domain: Domain, nodes: Nodes, boundary: Boundary, *, is_mixture: bool
 ) -> tuple[Floor, list[ExitFaces], Floats]:
-    """The floor, the faces of its exits, and the ends of the owned edges."""
+    """The floor, the faces of its exits, and the ends of the owned edges on the unfolded plan."""
     mesh, dofs = domain.space.mesh, domain.dofs[boundary.node]
     exit_faces, left = [], np.flatnonzero(boundary.opening != WALL)
     while domain.comm.allreduce(len(left), MPI.MAX):
@@ -44,6 +44,7 @@ def floor_functions(
 
     floor = Floor(
         mass=new_function(mesh),
+        stretch=new_function(mesh),
         wall=normals(boundary.opening == WALL),
         exits=[normals(each.faces) for each in exit_faces],
         edge=new_function(mesh, 2, family=ON_EDGES),
@@ -52,9 +53,12 @@ def floor_functions(
         bounds=new_function(mesh, 2),
         mixture=new_function(mesh, 2) if is_mixture else None,
     )
-    assign(floor.mass, nodes.area[domain.by_dof, None])
+    assign(floor.stretch, domain.part.stretch[domain.by_dof, None])
+    assign(floor.mass, nodes.area[domain.by_dof, None] / owned(floor.stretch))
     assign(floor.bounds, np.column_stack([nodes.girth, nodes.stiffness])[domain.by_dof])
-    return floor, exit_faces, _measure_edges(floor)
+    shifts = new_function(mesh, 2)
+    assign(shifts, (domain.part.places - domain.part.points)[domain.by_dof])
+    return floor, exit_faces, _measure_edges(floor, shifts)
 
 
 def class_functions(domain: Domain, floor: Floor) -> Pedestrians:
@@ -71,7 +75,7 @@ def class_functions(domain: Domain, floor: Floor) -> Pedestrians:
     )
 
 
-def _measure_edges(floor: Floor) -> Floats:
+def _measure_edges(floor: Floor, shifts: dolfinx.fem.Function) -> Floats:
     mesh, edge_of = floor.edge.function_space.mesh, floor.edge.function_space.dofmap.list
     vertices = dolfinx.mesh.entities_to_geometry(mesh, 2, np.arange(len(edge_of)))
     corners, ends = mesh.geometry.x[vertices, :2], np.empty((len(floor.edge_mass.x.array), 2, 2))
@@ -85,4 +89,7 @@ def _measure_edges(floor: Floor) -> Floats:
         (floor.face, face_form(floor, centre, ufl.TestFunction(floor.face.function_space))),
     ):
         assign(function, Assembly(form)())
-    return ends
+    moved = np.empty((len(floor.edge_mass.x.array), 2, 2))
+    at_corners = shifts.x.array.reshape(-1, 2)[shifts.function_space.dofmap.list]
+    moved[edge_of] = at_corners[:, [[1, 2], [0, 2], [0, 1]]]
+    return ends + moved[: len(ends)].round()  # levels are shifted by whole metres
