@@ -54,7 +54,9 @@ def erected(storeys: list[Storey], stairs: list[Ramp], notes: Notes) -> Building
         try:
             return Building(storeys=storeys, stairs=stairs)
         except InputError as error:
-            parts = [*stairs, *(x for each in storeys for x in (*each.named_doors, *each.exits))]
+            parts: list[Ramp | Door | Exit] = [*stairs]
+            for storey in storeys:
+                parts += [*storey.named_doors, *storey.exits]
             fault = next((part for part in parts if f'"{part.name}"' in str(error)), None)
             if fault is None:
                 raise InputError(" ".join([str(error), *notes.sentences()])) from None

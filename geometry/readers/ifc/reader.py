@@ -92,10 +92,11 @@ def _lay_floors(
         met.update(map(id, touching))
     for doorway in doorways:
         if id(doorway) not in met and not doorway.wall:
-            where = (
-                f"{notes.located(doorway.name, doorway.footprint)}, at a height of {doorway.low:.1f} m"
+            where = notes.located(doorway.name, doorway.footprint)
+            notes.add(
+                "These doors have the floor of no room on either side",
+                f"{where}, at a height of {doorway.low:.1f} m",
             )
-            notes.add("These doors have the floor of no room on either side", where)
     outer = [passage for passage in passages if passage.outside is not None]
     passages = [passage for passage in passages if passage.outside is None]
     passages += on_the_ground(model, outer, tiers, notes)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import shapely
 from shapely import LineString
@@ -139,10 +139,10 @@ class Stairways:
                 across = frame.widest(line - (self.barriers.at(tier.height) - floor))
         if across[1] - across[0] < NARROWEST_PASSAGE:
             return "something blocks an end of a flight"
-        if (whole[1] - whole[0]) - (across[1] - across[0]) > 0.05:
+        if (width := across[1] - across[0]) < whole[1] - whole[0] - 0.05:
             self.notes.add(
                 "These flights are narrowed to the width that is free all along and at both ends",
-                f"{self.notes.located(steps.name, flight.footprint)}, to {across[1] - across[0]:.2f} m",
+                f"{self.notes.located(steps.name, flight.footprint)}, to {width:.2f} m",
             )
         link.flight = flight._replace(across=across)
         return link
@@ -180,7 +180,8 @@ class Stairways:
                 yield chain
 
     def _leave_out(self, steps: Steps, fault: str, used: list[_Link]) -> None:
-        where = f"{self.notes.located(steps.name, steps.solid.hull)}, from a height of {steps.solid.low:.1f} m"
+        where = self.notes.located(steps.name, steps.solid.hull)
+        where += f", from a height of {steps.solid.low:.1f} m"
         self.notes.add(f"{'Part of ' * bool(used)}{where}, is left out: {fault}.")
         if used or fault is _LEVEL_ENOUGH:
             return
@@ -226,7 +227,7 @@ class Stairways:
 
     def _stair(self, chain: list[_Link], well: str | None) -> Ramp:
         top, bottom = chain[0], chain[-1]
-        common = {
+        common: dict[str, Any] = {
             "name": self.names.new(top.steps.name),
             "stairwell": well,
             "top": StairEnd(storey=top.head.tier.name, line=top.line(is_head=True)),
