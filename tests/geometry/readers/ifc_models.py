@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from typing import NamedTuple
 
 import ifcopenshell
 import ifcopenshell.guid
@@ -11,7 +12,7 @@ from shapely import box
 
 from geometry.readers.ifc.reader import read_ifc
 
-UNITS = {"m": 1.0, "mm": 0.001, "ft": 0.3048}
+UNITS = {"m": 1.0, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
 WALL, SLAB, HEIGHT = 0.2, 0.2, 3.0
 EAST, NORTH, WEST, SOUTH = 1, 1j, -1, -1j
 
@@ -74,25 +75,48 @@ class Draft:
         axes = self._axes(origin, ahead, (right.real, right.imag, 0))
         return self._extruded(shapely.Polygon(corners), axes, width)
 
-    def flight(self, start, ahead, *, risers, riser, tread, width):
-        """Its last riser leads onto the floor above, so it has one tread fewer."""
-        run = (risers - 1) * tread
-        steps = [(n * tread, (n + up) * riser) for n in range(risers - 1) for up in (0, 1)]
-        top = (risers - 1) * riser
-        return self.profile(
-            [*steps, (run, top), (run, max(top - 0.3, 0)), (tread, 0)], start, ahead, width
-        )
+    def flight(self, start, ahead, *, risers, riser, tread, width, build="cast"):
+        """Its solids. The last riser leads onto the floor above, so it has one tread fewer.
 
-    def storey(self, name, height, rooms, *, holes=(), walls=True):
-        """Rooms by name, with a slab beneath them and walls round each."""
+        It is "cast" in one piece, or has "open" treads with nosings between two strings, or is
+        "railed": cast together with a parapet that stands on the left 5 cm of its treads.
+        """
+        run, top = (risers - 1) * tread, (risers - 1) * riser
+
+        def beside(corners, offset):
+            shift = ahead * 1j * offset
+            corner = start[0] + shift.real, start[1] + shift.imag, start[2]
+            return self.profile(corners, corner, ahead, 0.05)
+
+        if build == "open":
+            boards = [
+                box((n - 1) * tread - 0.025, n * riser - 0.04, n * tread, n * riser)
+                for n in range(1, risers)
+            ]
+            string = [(0, 0), (0, riser + 0.05), (run, top + riser + 0.05), (run, top - riser)]
+            treads = [self.profile(x.exterior.coords, start, ahead, width) for x in boards]
+            return [*treads, beside(string, -0.05), beside(string, width)]
+        steps = [(n * tread, (n + up) * riser) for n in range(risers - 1) for up in (0, 1)]
+        side = [*steps, (run, top), (run, max(top - 0.3, 0)), (tread, 0)]
+        solids = [self.profile(side, start, ahead, width)]
+        if build == "railed":
+            solids.append(beside([(0, 0), (0, 1.1), (run, top + 1.1), (run, top)], width - 0.05))
+        return solids
+
+    def storey(self, name, height, rooms, *, holes=(), walls=True, overlap=0.0):
+        """Rooms by name, with a slab beneath them and walls round each.
+
+        The spaces reach into the walls by `overlap`. A room named "" gets no space.
+        """
         place = self.file.createIfcLocalPlacement(self._site, self._axes((0, 0, height)))
         self._new(
             "IfcBuildingStorey", Name=name, Elevation=height * self.scale, ObjectPlacement=place
         )
         for room, outline in rooms.items():
-            self.space(room, outline, height)
+            if room:
+                self.space(room, outline.buffer(overlap, join_style="mitre"), height)
         inside = shapely.union_all(list(rooms.values()))
-        whole = inside.buffer(WALL, join_style="mitre")
+        whole = inside.buffer(WALL + 1e-9, join_style="mitre").simplify(1e-6)
         self.slab(whole - shapely.union_all(holes), height)
         if walls:
             self.walls(whole - inside, height)
@@ -104,10 +128,10 @@ class Draft:
         parts = [part for part in shapely.get_parts(outline) if part.area]
         return self.add("IfcSlab", *(self.prism(part, height - SLAB, height) for part in parts))
 
-    def walls(self, outline, height):
+    def walls(self, outline, height, kind="IfcWall"):
         for part in shapely.get_parts(outline):
             if part.area:
-                wall = self.add("IfcWall", self.prism(part, height, height + HEIGHT - SLAB))
+                wall = self.add(kind, self.prism(part, height, height + HEIGHT - SLAB))
                 self._walls.append((wall, part, height))
 
     def door(self, x, y, height, width, facing, *, has_leaf=True, has_opening=True):
@@ -165,17 +189,16 @@ class Draft:
     def _unit(self, unit):
         prefix = "MILLI" if unit == "mm" else None
         metric = self.file.createIfcSIUnit(None, "LENGTHUNIT", prefix, "METRE")
-        if unit != "ft":
+        if unit in ("m", "mm"):
             return metric
-        size = self.file.createIfcMeasureWithUnit(self.file.createIfcLengthMeasure(0.3048), metric)
+        metres = self.file.createIfcLengthMeasure(UNITS[unit])
+        size = self.file.createIfcMeasureWithUnit(metres, metric)
         length = self.file.createIfcDimensionalExponents(1, 0, 0, 0, 0, 0, 0)
-        return self.file.createIfcConversionBasedUnit(length, "LENGTHUNIT", "FOOT", size)
+        name = {"ft": "FOOT", "in": "INCH"}[unit]
+        return self.file.createIfcConversionBasedUnit(length, "LENGTHUNIT", name, size)
 
 
 HALL, OFFICE = box(0, 0, 10, 8), box(10.2, 0, 14, 8)
-RISER, TREAD, WIDTH = HEIGHT / 18, 0.28, 1.2
-RUN = 8 * TREAD
-"""Of a flight of nine risers."""
 
 
 def bungalow(**settings):
@@ -187,48 +210,96 @@ def bungalow(**settings):
     return draft
 
 
-def stair_plan(shape):
-    """The flights as (start, direction, risers), and the landing. The foot is at x = 3."""
-    turn = 3 + RUN
-    first = ((3, 8 - WIDTH), EAST, 9)
-    return {
-        "straight": ([((3, 8 - WIDTH), EAST, 18)], shapely.Polygon()),
-        "rest": ([first, ((turn + 1, 8 - WIDTH), EAST, 9)], box(turn, 8 - WIDTH, turn + 1, 8)),
-        "L": ([first, ((turn, 8 - WIDTH), SOUTH, 9)], box(turn, 8 - WIDTH, turn + WIDTH, 8)),
-        "U": (
-            [first, ((turn, 7.9 - WIDTH), WEST, 9)],
-            box(turn, 7.9 - 2 * WIDTH, turn + WIDTH, 8),
-        ),
-    }[shape]
+class StairDesign(NamedTuple):
+    """A stair that rises eastwards from `corner`, which is on its left, and then turns right.
 
+    Attributes:
+        shape: "straight", "rest" (straight, with a landing), "L" or "U".
+        make: one "solid", a stair of "parts", or "loose" flights and slabs.
+        build: see `Draft.flight`.
+    """
 
-def add_stair(draft, shape, make="parts", height=0.0):
-    """Make it as one "solid", of "parts", or of "loose" ones. Returns its outline."""
-    flights, landing = stair_plan(shape)
-    solids, outlines, low = [], [landing], height
-    for start, ahead, risers in flights:
-        sizes = {"risers": risers, "riser": RISER, "tread": TREAD, "width": WIDTH}
-        solids.append(draft.flight((*start, low), ahead, **sizes))
-        far = complex(*start) + ahead * complex((risers - 1) * TREAD, WIDTH)
-        outlines.append(box(*start, far.real, far.imag))
-        low += risers * RISER
-    middle = height + HEIGHT / 2
-    rests = [draft.prism(landing, middle - SLAB, middle)] if landing.area else []
-    if make == "solid":
-        draft.add("IfcStair", *solids, *rests, name="stair")
-    else:
-        parts = [draft.add("IfcStairFlight", solid, name="stair") for solid in solids]
+    shape: str = "straight"
+    make: str = "parts"
+    build: str = "cast"
+    corner: tuple[float, float] = (3, 8)
+    width: float = 1.2
+    tread: float = 0.28
+    risers: int = 18
+
+    @property
+    def flights(self):
+        """Each as (its right-hand corner at the foot, direction, risers)."""
+        (x, y), half = self.corner, self.risers // 2
+        foot, turn = (x, y - self.width), x + (half - 1) * self.tread
+        if self.shape == "straight":
+            return [(foot, EAST, self.risers)]
+        second = {
+            "rest": ((turn + 1, foot[1]), EAST),
+            "L": ((turn, foot[1]), SOUTH),
+            "U": ((turn, foot[1] - 0.15), WEST),
+        }[self.shape]
+        return [(foot, EAST, half), (*second, half)]
+
+    @property
+    def landing(self):
+        (x, y), width = self.corner, self.width
+        turn = x + (self.risers // 2 - 1) * self.tread
+        long, wide = {"rest": (1, width), "U": (width, 2 * width + 0.15)}.get(
+            self.shape, (width, width)
+        )
+        return (
+            shapely.Polygon() if self.shape == "straight" else box(turn, y - wide, turn + long, y)
+        )
+
+    @property
+    def outline(self):
+        parts = [self.landing]
+        for start, ahead, risers in self.flights:
+            far = complex(*start) + ahead * complex((risers - 1) * self.tread, self.width)
+            parts.append(box(*start, far.real, far.imag))
+        return shapely.union_all(shapely.buffer(parts, 1e-9, join_style="mitre")).simplify(1e-6)
+
+    def add_to(self, draft, height=0.0):
+        sizes = {"riser": HEIGHT / self.risers, "tread": self.tread, "width": self.width}
+        middle = height + HEIGHT / 2
+        flights = [
+            draft.flight((*start, low), ahead, risers=risers, build=self.build, **sizes)
+            for (start, ahead, risers), low in zip(self.flights, (height, middle), strict=False)
+        ]
+        rests = [draft.prism(self.landing, middle - SLAB, middle)] if self.landing.area else []
+        if self.make == "solid":
+            draft.add("IfcStair", *(x for each in flights for x in each), *rests, name="stair")
+            return
+        parts = [draft.add("IfcStairFlight", *solids, name="stair") for solids in flights]
         parts += [draft.add("IfcSlab", rest) for rest in rests]
-        if make == "parts":
+        if self.make == "parts":
             draft.whole("IfcStair", parts, name="stair")
-    return shapely.union_all(shapely.buffer(outlines, 1e-9, join_style="mitre")).simplify(1e-6)
 
 
-def house(shape="straight", make="parts", storeys=2, **settings):
+LOFT = box(0, 0, 14, 8)
+
+
+def house(stair=None, storeys=2, **settings):
     """The bungalow, with lofts above it."""
-    draft = bungalow(**settings)
+    draft, stair = bungalow(**settings), stair or StairDesign()
     for number in range(1, storeys):
-        well = add_stair(draft, shape, make, (number - 1) * HEIGHT)
-        rooms = {f"loft {number}": box(0, 0, 14, 8)}
-        draft.storey(f"floor {number}", number * HEIGHT, rooms, holes=[well])
+        stair.add_to(draft, (number - 1) * HEIGHT)
+        rooms = {f"loft {number}": LOFT}
+        draft.storey(f"floor {number}", number * HEIGHT, rooms, holes=[stair.outline])
     return draft
+
+
+def notice(building, *words):
+    """Whether one notice holds all these words."""
+    return any(all(word in each for word in words) for each in building.notices)
+
+
+def occupied_rooms(building):
+    """The names of the rooms in which people start."""
+    return {
+        name
+        for storey in building.storeys
+        for name, area in storey.areas.items()
+        if (area & storey.start_area).area > 0.5 * area.area
+    }
