@@ -1,16 +1,15 @@
 """The guideline tests: runs of scenario files, what to read off them, and a verdict."""
 
-from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
-from analysis import Egress, Run
-from geometry import Distribution, read_scenario
+from analysis import Run
+from geometry import Distribution, Scenario, read_scenario
 from geometry.support.arrays import Floats
 from geometry.support.bundled import examples_folder
-from solvers.running.evacuation import scratch_run
+from solvers.validation.verdicts import Guideline, people_out, rising, time_of, total_time, within
 
 DENSITIES = (0.5, 1, 2, 3, 4, 5, 6)
 
@@ -23,32 +22,15 @@ class Variant(NamedTuple):
     opposed_by: int | None = None
     """A size for the second group."""
 
-
-class Guideline(NamedTuple):
-    """`judge` takes what `read` returns, with the shape (variants, seeds, values)."""
-
-    name: str
-    criterion: str
-    variants: Sequence[Variant]
-    read: Callable[[Run], Sequence[float]]
-    judge: Callable[[Floats], tuple[str, bool]]
-    options: dict[str, Any] = {}  # noqa: RUF012
-    """For `run_evacuation`."""
-    is_averaged: bool = True
-    """Whether it takes several seeds."""
-
-
-def measure(case: tuple[Guideline, Variant, str, int]) -> Sequence[float]:
-    """Run one variant in a model, with a seed."""
-    test, variant, model, seed = case
-    path = examples_folder() / "guidelines" / f"{variant.file}.toml"
-    scenario, options = read_scenario(path, **variant.reading)
-    if variant.opposed_by is not None:
+    def __call__(self) -> tuple[Scenario, dict[str, Any]]:
+        """Read it."""
+        path = examples_folder() / "guidelines" / f"{self.file}.toml"
+        scenario, options = read_scenario(path, **self.reading)
+        if self.opposed_by is None:
+            return scenario, options
         first, second = scenario.groups
-        others = [second.changed(people=variant.opposed_by)] if variant.opposed_by else []
-        scenario = scenario.changed(groups=[first, *others])
-    with scratch_run(scenario, model=model, seed=seed, **options | test.options) as run:
-        return test.read(run)
+        others = [second.changed(people=self.opposed_by)] if self.opposed_by else []
+        return scenario.changed(groups=[first, *others]), options
 
 
 def guidelines(*, quick: bool) -> list[Guideline]:
@@ -67,8 +49,8 @@ def guidelines(*, quick: bool) -> list[Guideline]:
             "RiMEA 1",
             "40 m in 26 to 34 s",
             [Variant("rimea-01")],
-            _time,
-            _within(26, 34, "{:.1f} s"),
+            total_time,
+            within(26, 34, "{:.1f} s"),
             narrow,
         ),
         *(
@@ -77,7 +59,7 @@ def guidelines(*, quick: bool) -> list[Guideline]:
                 f"a stair takes {10 / speed:.1f} s, ± 10%",
                 [Variant(f"rimea-0{number}")],
                 _on_the_stair,
-                _within(9 / speed, 11 / speed, "{:.1f} s"),
+                within(9 / speed, 11 / speed, "{:.1f} s"),
                 narrow,
             )
             for number, speed in ((2, 0.6), (3, 0.72))
@@ -96,7 +78,7 @@ def guidelines(*, quick: bool) -> list[Guideline]:
             "each is out within 2 s of delay plus walk",
             [Variant("rimea-05")],
             _lateness,
-            _within(-2, 2, "{:+.1f} s", worst=True),
+            within(-2, 2, "{:+.1f} s", worst=True),
             narrow,
         ),
         Guideline(
@@ -104,7 +86,7 @@ def guidelines(*, quick: bool) -> list[Guideline]:
             "nobody crosses a wall",
             [Variant("rimea-06")],
             _astray,
-            _within(0, 0.5, "{:.0f} do", worst=True),
+            within(0, 0.5, "{:.0f} do", worst=True),
             narrow,
         ),
         Guideline(
@@ -112,13 +94,13 @@ def guidelines(*, quick: bool) -> list[Guideline]:
             "slow, middle and fast speeds, ± 10%",
             [Variant("rimea-07")],
             _speed_errors,
-            _within(-10, 10, "{:+.0f}%"),
+            within(-10, 10, "{:+.0f}%"),
         ),
         Guideline(
             "RiMEA 9",
             "half the exits take 1.8 to 2.2 times as long",
             [crowd("rimea-09", 200), crowd("rimea-09", 200, close=north)],
-            _time,
+            total_time,
             _doubling,
             coarse,
         ),
@@ -127,7 +109,7 @@ def guidelines(*, quick: bool) -> list[Guideline]:
             "everyone uses the assigned exit",
             [Variant("rimea-10")],
             _misled,
-            _within(0, 0.5, "{:.0f} do not", worst=True),
+            within(0, 0.5, "{:.0f} do not", worst=True),
             narrow,
         ),
         Guideline(
@@ -150,8 +132,8 @@ def guidelines(*, quick: bool) -> list[Guideline]:
             "RiMEA 15",
             "short route < corner < long route (`quickest`)",
             [crowd(f"rimea-15-{shape}", 100) for shape in ("short", "corner", "long")],
-            _time,
-            _rising,
+            total_time,
+            rising(),
             {"mesh_size": 1} if quick else {},
         ),
         Guideline(
@@ -159,7 +141,7 @@ def guidelines(*, quick: bool) -> list[Guideline]:
             "at most 1.33 persons/s",
             [Variant("imo-04")],
             _flow,
-            _within(0.5, 1.33, "{:.2f}/s", worst=True),
+            within(0.5, 1.33, "{:.2f}/s", worst=True),
             narrow,
         ),
         *(
@@ -168,7 +150,7 @@ def guidelines(*, quick: bool) -> list[Guideline]:
                 f"against {', '.join(map(str, opposed))}, ever longer (`{preset}`)",
                 [Variant("imo-08", opposed_by=people) for people in opposed],
                 _time_eastwards,
-                _rising,
+                rising(),
                 {"preset": preset} | coarse,
             )
             for preset in ("design", "lab")
@@ -176,24 +158,8 @@ def guidelines(*, quick: bool) -> list[Guideline]:
     ]
 
 
-def _time(run: Run) -> list[float]:
-    return [run.evacuation_time or np.nan]
-
-
-def _time_of(run: Run, count: Floats, people: float) -> float:
-    """When a count reaches so many people; NaN if it never does."""
-    return (
-        Egress(time=run.egress.time, remaining=-count, exits={}).time_until(remaining=-people)
-        or np.nan
-    )
-
-
-def _out(run: Run) -> Floats:
-    return run.result.people - run.egress.remaining
-
-
 def _on_the_stair(run: Run) -> list[float]:
-    first, last = (_time_of(run, run.measures[f"people {end}"], 0.5) for end in ("first", "last"))
+    first, last = (time_of(run, run.measures[f"people {end}"], 0.5) for end in ("first", "last"))
     return [last - first]
 
 
@@ -209,7 +175,9 @@ def _corridor_speed(run: Run) -> list[float]:
 
 def _lateness(run: Run) -> list[float]:
     walks = [np.hypot(3 + k // 2, 0.5) / 1.34 for k in range(10)]
-    return [_time_of(run, _out(run), k + 0.5) - 10 * (k + 1) - walk for k, walk in enumerate(walks)]
+    return [
+        time_of(run, people_out(run), k + 0.5) - 10 * (k + 1) - walk for k, walk in enumerate(walks)
+    ]
 
 
 def _astray(run: Run) -> list[float]:
@@ -223,7 +191,7 @@ def _astray(run: Run) -> list[float]:
 def _speed_errors(run: Run) -> list[float]:
     shares = np.array([1, 3, 5]) / 6
     given = Distribution(kind="normal", mean=1.34, deviation=0.26).quantile(shares)
-    walked = 40 / np.array([_time_of(run, _out(run), 50 * (1 - share)) for share in shares])
+    walked = 40 / np.array([time_of(run, people_out(run), 50 * (1 - share)) for share in shares])
     return (100 * (walked / given - 1)).tolist()
 
 
@@ -247,27 +215,12 @@ def _flow(run: Run) -> list[float]:
 
 
 def _time_eastwards(run: Run) -> list[float]:
-    return [_time_of(run, run.egress.exits["exit east"], 99.5) + 0 * _time(run)[0]]
-
-
-def _within(
-    low: float, high: float, form: str, *, worst: bool = False
-) -> Callable[[Floats], tuple[str, bool]]:
-    def judge(found: Floats) -> tuple[str, bool]:
-        values = found.flat[[np.abs(found).argmax()]] if worst else found[0].mean(axis=0)
-        return ", ".join(map(form.format, values)), bool(((low <= values) & (values <= high)).all())
-
-    return judge
+    return [time_of(run, run.egress.exits["exit east"], 99.5) + 0 * total_time(run)[0]]
 
 
 def _falling(found: Floats) -> tuple[str, bool]:
     speeds = found[:, :, 0].mean(axis=1).round(9)  # or rounding would settle a tie
     return ", ".join(f"{s:.2f}" for s in speeds) + " m/s", bool((np.diff(speeds) < 0).all())
-
-
-def _rising(found: Floats) -> tuple[str, bool]:
-    times = found[:, :, 0].mean(axis=1)
-    return ", ".join(f"{time:.0f}" for time in times) + " s", bool((np.diff(times) > 0).all())
 
 
 def _doubling(found: Floats) -> tuple[str, bool]:
