@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from geometry.readers.ifc.model import Element, Model, family
-from geometry.readers.ifc.outlines import merged, without_cracks
+from geometry.readers.ifc.outlines import common, merged, without_cracks
 from geometry.readers.ifc.solids import Solid
 from geometry.shapes.operations import Area
 
@@ -88,7 +88,7 @@ class Barriers:
             return section
         # Some programs export a wall with its windows already cut out.
         windows = [
-            body.hull & solid.outline
+            common(body.hull, solid.outline)
             for link in getattr(element, "HasOpenings", ())
             for filling in link.RelatedOpeningElement.HasFillings
             if not filling.RelatedBuildingElement.is_a("IfcDoor")

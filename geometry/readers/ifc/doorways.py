@@ -7,7 +7,7 @@ import shapely
 
 from geometry.readers.ifc.model import Element, Model, described, name_of
 from geometry.readers.ifc.notes import Notes
-from geometry.readers.ifc.outlines import Frame, Span, long_side, merged
+from geometry.readers.ifc.outlines import Frame, Span, common, long_side, merged
 from geometry.readers.ifc.solids import Solid
 from geometry.shapes.gaps import NARROWEST_PASSAGE
 from geometry.shapes.operations import Area
@@ -102,7 +102,7 @@ def _door(model: Model, door: Element) -> Doorway | None:
 def _measured(name: str, solid: Solid, wall: Area, stated: float | None) -> Doorway | None:
     if not solid.hull.length:
         return None
-    in_wall = merged([solid.hull & wall])
+    in_wall = common(solid.hull, wall)
     shape = in_wall if in_wall.area > 0.01 else solid.hull
 
     def size(ahead: complex) -> tuple[float, float]:

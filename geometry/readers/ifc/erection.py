@@ -10,7 +10,14 @@ from geometry.building.plan import Exit
 from geometry.building.stairs import Ramp
 from geometry.building.storeys import Storey
 from geometry.readers.ifc.notes import Names, Notes
-from geometry.readers.ifc.outlines import is_wider, merged, without_pinches, without_slivers
+from geometry.readers.ifc.outlines import (
+    common,
+    is_wider,
+    less,
+    merged,
+    without_pinches,
+    without_slivers,
+)
 from geometry.readers.ifc.passages import Passage
 from geometry.readers.ifc.tiers import Tier
 from geometry.shapes.gaps import NARROWEST_PASSAGE, close_gaps
@@ -35,9 +42,7 @@ def storey_of(tier: Tier, passages: list[Passage], names: Names, notes: Notes) -
                 "name. Check that the floor there is as it should be",
                 passage.where(notes),
             )
-    rooms = {
-        name: without_slivers(merged([area & floor]), 0.01) for name, area in tier.rooms.items()
-    }
+    rooms = {name: without_slivers(common(area, floor), 0.01) for name, area in tier.rooms.items()}
     return Storey(
         name=tier.name,
         elevation=tier.height,
@@ -76,11 +81,14 @@ def erected(storeys: list[Storey], stairs: list[Ramp], notes: Notes) -> Building
 def occupied(building: Building, notes: Notes) -> list[Storey]:
     """Its storeys, with people starting in the rooms that have a way out."""
     levels, storeys = building.levels, []
-    reached, sealed = levels.split(building.walkable), levels.split(merged([building.sealed]))
+    reached, sealed = (
+        levels.split(building.walkable),
+        levels.split(less(building.passable, building.walkable)),
+    )
     for index, storey in enumerate(building.storeys):
         free, shut = (shifted(each[index], -levels.shifts[index]) for each in (reached, sealed))
-        start = without_slivers(merged([merged(storey.areas.values()) & free]), 0.01)
-        cut_off = {name: (area & shut).area for name, area in storey.areas.items()}
+        start = without_slivers(common(merged(storey.areas.values()), free), 0.01)
+        cut_off = {name: common(area, shut).area for name, area in storey.areas.items()}
         if start.is_empty and storey.areas:
             notes.add(
                 "These storeys have no way out that could be read, and are left empty",

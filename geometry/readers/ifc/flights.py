@@ -8,7 +8,15 @@ import shapely
 from geometry.building.unfolding import LEAST_HEADROOM
 from geometry.readers.ifc.model import Element, Model, described, family, name_of
 from geometry.readers.ifc.notes import Notes
-from geometry.readers.ifc.outlines import Frame, Span, is_wider, long_side, merged, without_slivers
+from geometry.readers.ifc.outlines import (
+    Frame,
+    Span,
+    common,
+    is_wider,
+    long_side,
+    merged,
+    without_slivers,
+)
 from geometry.readers.ifc.solids import Slope, Solid, Surface, uncovered
 from geometry.shapes.gaps import NARROWEST_PASSAGE
 from geometry.shapes.operations import Area, polygons
@@ -84,7 +92,7 @@ def _steps(element: Element, solid: Solid) -> Steps:
     slopes = [
         slope
         for slope in solid.sloping_faces(wider_than=NARROWEST_PASSAGE)
-        if (slope.area & stepped).area < 0.5 * slope.area.area
+        if common(slope.area, stepped).area < 0.5 * slope.area.area
     ]
     ramps = [_sloping(slope) for slope in slopes if "Ramp" in element.is_a() or flights]
     landings = [piece for piece in pieces if not any(_holds(each, piece) for each in flights)]
@@ -144,7 +152,7 @@ def _stepped(run: list[Surface], pieces: list[Surface]) -> Flight | None:
     if len(run) == 1 and not is_wider(neighbour.area, _DEEPEST_TREAD):
         return None
     frame = Frame.on(first.area, long_side(first.area) * 1j)
-    beside = merged([neighbour.area & first.area.buffer(0.1)]) if len(run) == 1 else last.area
+    beside = common(neighbour.area, first.area.buffer(0.1)) if len(run) == 1 else last.area
     if (sum(frame.spans(beside)[0]) > 0) != (lower is first):
         frame = frame.turned()
     along, across = np.array([frame.spans(tread.area) for tread in run]).swapaxes(0, 1)

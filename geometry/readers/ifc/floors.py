@@ -9,9 +9,11 @@ from geometry.readers.ifc.doorways import Doorway
 from geometry.readers.ifc.flights import Steps
 from geometry.readers.ifc.notes import Notes
 from geometry.readers.ifc.outlines import (
+    common,
     filled,
     grown,
     is_wider,
+    less,
     merged,
     without_cracks,
     without_slivers,
@@ -69,8 +71,8 @@ def lay_floor(
             "These storeys have no walls, so rooms that touch are open to each other",
             f'"{tier.name}"',
         )
-    bare = (indoors & tier.slabs) - merged([walls, taken, *(x.footprint for x in doorways)])
-    links = _links(tier, merged([bare]), walls, doorways, steps, barriers)
+    bare = less(common(indoors, tier.slabs), walls, taken, merged(x.footprint for x in doorways))
+    links = _links(tier, bare, walls, doorways, steps, barriers)
     for link in links:
         notes.add(
             "Floor that no space covers links rooms, doors or stairs. People cross it, but nobody "
@@ -85,7 +87,7 @@ def lay_floor(
         if abs(landing.height - tier.height) < 0.1 and indoors.contains(landing.area.centroid)
     ]
     floor = without_cracks(merged([*tier.rooms.values(), *links, *landings]), _NEAR_MISS)
-    tier.floor = without_slivers(merged([floor - walls - railings]), _NEAR_MISS).simplify(0.003)
+    tier.floor = without_slivers(less(floor, walls, railings), _NEAR_MISS).simplify(0.003)
     return Surroundings(walls, indoors, _enclosed(merged([indoors, railings])))
 
 
@@ -100,15 +102,15 @@ def _outdoors(tier: Tier, spaces: list[Space], shell: Area, slabs: list[Surface]
     in, and the space must have open sides, and it must have no roof or be marked as external.
     """
     walled, rooms = _enclosed(shell), merged(tier.rooms.values())
-    inside = (rooms & walled).area
+    inside = common(rooms, walled).area
     if inside > 0.999 * rooms.area:
         return []
     roofs = merged(slab.area for slab in slabs if slab.height > tier.height + 2)
-    is_roofed = (roofs & rooms & walled).area > 0.5 * inside > 0.1 * rooms.area
+    is_roofed = common(roofs, common(rooms, walled)).area > 0.5 * inside > 0.1 * rooms.area
     found = []
     for space in spaces:
         outline = space.solid.outline
-        if space.name not in tier.rooms or (outline & walled).area > 0.5 * outline.area:
+        if space.name not in tier.rooms or common(outline, walled).area > 0.5 * outline.area:
             continue
         others = merged([shell, *(each.solid.outline for each in spaces if each is not space)])
         is_open = (outline.boundary - others.buffer(0.35)).length > 0.25 * outline.length
@@ -148,7 +150,7 @@ def _links(
         if is_wider(piece, THICKEST_WALL):
             is_link = len(fronts) + door_count + sum(map(piece.intersects, ends)) > 1
         else:
-            jambs = len(polygons(edge & walls))
+            jambs = len(polygons(common(edge, walls)))
             is_link = len(fronts) == 2 and jambs == 2 and not door_count
             is_link = is_link and max(fronts) < _WIDEST_GAP_IN_A_WALL
             is_link = is_link and not piece.intersects(barriers.unclassified(tier.height))

@@ -11,10 +11,27 @@ from geometry.shapes.operations import Area, polygons, segments
 
 type Span = tuple[float, float]
 
+_GRID = 1e-7
+"""In metres. Unless they are rounded, overlays of slanted edges that all but coincide now and then
+lose a whole room."""
+
 
 def merged(shapes: Iterable[shapely.Geometry]) -> Area:
     """Their union, without stray lines and points."""
-    return MultiPolygon(polygons(shapely.union_all(list(shapes))))
+    areas = [part for shape in shapes for part in polygons(shape)]
+    return MultiPolygon(polygons(shapely.union_all(areas, grid_size=_GRID)))
+
+
+def common(first: shapely.Geometry, second: shapely.Geometry) -> Area:
+    """The area that lies in both."""
+    return MultiPolygon(polygons(shapely.intersection(first, second, grid_size=_GRID)))
+
+
+def less(area: Area, *others: Area) -> Area:
+    """What is left of it without the others."""
+    for other in others:
+        area = MultiPolygon(polygons(shapely.difference(area, other, grid_size=_GRID)))
+    return area
 
 
 def grown(area: Area, by: float) -> Area:
@@ -40,7 +57,7 @@ def without_pinches(area: Area) -> Area:
     corners = shapely.points(sides[:, 0])
     near = shapely.STRtree(shapely.linestrings(sides)).query(corners, "dwithin", distance=5e-6)[0]
     pinches = corners[np.bincount(near, minlength=len(corners)) > 2]
-    return merged([area - merged(shapely.buffer(pinches, 0.002, cap_style="square"))])
+    return less(area, merged(shapely.buffer(pinches, 0.002, cap_style="square")))
 
 
 def filled(area: Area) -> Area:

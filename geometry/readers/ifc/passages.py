@@ -9,7 +9,7 @@ from geometry.readers.ifc.barriers import Barriers
 from geometry.readers.ifc.doorways import Doorway
 from geometry.readers.ifc.floors import Surroundings
 from geometry.readers.ifc.notes import Notes
-from geometry.readers.ifc.outlines import Frame, merged
+from geometry.readers.ifc.outlines import Frame, common, less
 from geometry.readers.ifc.tiers import Tier
 from geometry.shapes.operations import Area
 
@@ -52,7 +52,7 @@ def find_passages(
     met: list[Doorway] = []
     for doorway in doorways:
         near = doorway.footprint.buffer(2).envelope
-        floor, walls = merged([tier.floor & near]), merged([around.walls & near])
+        floor, walls = common(tier.floor, near), common(around.walls, near)
         frames = (doorway.frame, doorway.frame.turned())
         ahead, behind = (_way_to_floor(doorway, frame, floor, walls) for frame in frames)
         if ahead is None and behind is None:
@@ -99,8 +99,9 @@ def _is_clear(doorway: Doorway, tier: Tier, barriers: Barriers) -> bool:
     """An opening with no door may be a niche, or hold glazing, or be backed by another wall."""
     reach = doorway.depth / 2 + 0.1
     way = doorway.frame.box((-reach, reach), (-0.4 * doorway.width, 0.4 * doorway.width))
+    cut = doorway.cut.buffer(0.003)
     return not any(
-        ((area - doorway.cut.buffer(0.003) if element == doorway.wall else area) & way).area > 1e-4
+        common(less(area, cut) if element == doorway.wall else area, way).area > 1e-4
         for element, area in barriers.sections(tier.height)
         if area.intersects(way)
     )
@@ -133,7 +134,7 @@ def _no_way_out(passage: Passage, around: Surroundings) -> str | None:
             "These doorways open onto a place within the building that has no floor or no space, "
             "such as a lift, a cupboard or a courtyard, so they are no exits"
         )
-    pens = shapely.get_parts(around.fenced - around.indoors)
+    pens = shapely.get_parts(less(around.fenced, around.indoors))
     if any(pen.intersects(passage.outside) and pen.area < around.indoors.area for pen in pens):
         return "These doorways open onto a place with railings all round, so they are no exits"
     return None
@@ -141,7 +142,7 @@ def _no_way_out(passage: Passage, around: Surroundings) -> str | None:
 
 def _repeats(passage: Passage, other: Passage) -> bool:
     """A door that is not linked to its opening is found twice, as are two doors in one wall."""
-    shared = (passage.floor & other.floor).area
+    shared = common(passage.floor, other.floor).area
     return bool(shared > 0.3 * min(passage.floor.area, other.floor.area))
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geometry.readers.ifc.outlines import grown, is_wider, merged, without_cracks
+from geometry.readers.ifc.outlines import grown, is_wider, less, merged, without_cracks
 from geometry.shapes.operations import Area, polygons
 from geometry.support.arrays import Floats
 
@@ -144,7 +144,7 @@ def uncovered(surfaces: Sequence[Surface], headroom: float) -> list[Surface]:
     for height, area in surfaces:
         others = (surfaces[index] for index in tree.query(area))
         above = [other.area for other in others if 0 < other.height - height < headroom]
-        result.append(Surface(height, merged([area - merged(above)])))
+        result.append(Surface(height, less(area, merged(above))))
     return result
 
 

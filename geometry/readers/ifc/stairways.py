@@ -13,7 +13,15 @@ from geometry.building.unfolding import HEADROOM
 from geometry.readers.ifc.barriers import Barriers
 from geometry.readers.ifc.flights import Flight, Steps
 from geometry.readers.ifc.notes import Names, Notes
-from geometry.readers.ifc.outlines import filled, grown, merged, without_cracks, without_slivers
+from geometry.readers.ifc.outlines import (
+    common,
+    filled,
+    grown,
+    less,
+    merged,
+    without_cracks,
+    without_slivers,
+)
 from geometry.readers.ifc.solids import Surface
 from geometry.readers.ifc.tiers import ONE_STEP, Tier
 from geometry.shapes.gaps import NARROWEST_PASSAGE
@@ -103,7 +111,7 @@ class Stairways:
         for surface in surfaces:
             if not surface.area.dwithin(flights, 2) or any(
                 abs(tier.height - surface.height) <= ONE_STEP
-                and (tier.floor & surface.area).area > 0.3 * surface.area.area
+                and common(tier.floor, surface.area).area > 0.3 * surface.area.area
                 for tier in self.tiers
             ):
                 continue
@@ -113,7 +121,7 @@ class Stairways:
         for group in groups:
             height = max(group, key=lambda each: (round(each.area.area, 1), each.height)).height
             area = without_cracks(merged(each.area for each in group), 0.1)
-            area = without_slivers(area - self.barriers.at(height), 0.02).simplify(0.002)
+            area = without_slivers(less(area, self.barriers.at(height)), 0.02).simplify(0.002)
             self._landings += [Tier("", round(height, 3), floor=each) for each in polygons(area)]
 
     def _linked(self, steps: Steps, flight: Flight) -> _Link | str:
@@ -136,7 +144,7 @@ class Stairways:
                 across = frame.widest(frame.line_across(end + away * depth, across) & floor)
             if gap > 0.02:
                 line = frame.line_across(end + away * gap / 2, across)
-                across = frame.widest(line - (self.barriers.at(tier.height) - floor))
+                across = frame.widest(line - less(self.barriers.at(tier.height), floor))
         if across[1] - across[0] < NARROWEST_PASSAGE:
             return "something blocks an end of a flight"
         if (width := across[1] - across[0]) < whole[1] - whole[0] - 0.05:
@@ -188,7 +196,7 @@ class Stairways:
         for tier in self.tiers:
             if steps.solid.low < tier.height + 1 and steps.solid.high > tier.height + 1.3:
                 body = filled(without_cracks(steps.solid.outline, 0.1)).simplify(0.02)
-                tier.floor = without_slivers(tier.floor - body, 0.01)
+                tier.floor = without_slivers(less(tier.floor, body), 0.01)
 
     def _fit_floors(self, chains: list[list[_Link]], doorways: list[Surface]) -> None:
         """Each floor reaches exactly to its flights, and not beneath or over them."""
@@ -204,8 +212,8 @@ class Stairways:
             for chain in chains:
                 if chain[-1].foot.tier is tier:
                     holes.append(_ground_taken(chain, needed))
-            floor = merged([tier.floor, *aprons]) - without_cracks(merged(holes), 0.004)
-            floor = without_slivers(merged([floor]), 0.004).simplify(1e-5)
+            floor = less(merged([tier.floor, *aprons]), without_cracks(merged(holes), 0.004))
+            floor = without_slivers(floor, 0.004).simplify(1e-5)
             pieces = [
                 piece
                 for piece in polygons(floor)
@@ -266,4 +274,4 @@ def _ground_taken(chain: list[_Link], needed: Area) -> Area:
         [link.part_within(ground, clear) for link in chain]
         + [landing.floor for landing in landings if landing.height < clear]
     )
-    return low if ((whole - low) & needed).area > 0.01 else whole
+    return low if common(less(whole, low), needed).area > 0.01 else whole

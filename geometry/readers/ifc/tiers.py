@@ -9,7 +9,7 @@ import shapely
 from geometry.building.unfolding import LEAST_HEADROOM
 from geometry.readers.ifc.model import Element, Model, NamedHeight, described, family
 from geometry.readers.ifc.notes import Names, Notes, plain
-from geometry.readers.ifc.outlines import is_wider, merged, without_cracks, without_slivers
+from geometry.readers.ifc.outlines import common, is_wider, merged, without_cracks, without_slivers
 from geometry.readers.ifc.solids import Solid, Surface, uncovered
 from geometry.shapes.gaps import NARROWEST_PASSAGE
 from geometry.shapes.operations import Area
@@ -146,7 +146,7 @@ def _without_zones(spaces: list[Space], notes: Notes) -> list[Space]:
             for other in (spaces[index].solid for index in tree.query(whole))
             if abs(other.low - space.solid.low) < 0.5
             and other.outline.area < 0.95 * whole.area
-            and (other.outline & whole).area > 0.9 * other.outline.area
+            and common(other.outline, whole).area > 0.9 * other.outline.area
         ]
         if merged(inner).area > 0.7 * whole.area:
             notes.add("These spaces only group other spaces, and are left out", f'"{space.name}"')
@@ -160,7 +160,7 @@ def _patches(space: Space, slabs: list[Surface]) -> list[_Patch]:
     solid = space.solid
     highest = max(min(solid.low + 1.5, solid.high - 0.5), solid.high - LEAST_HEADROOM)
     inside = [
-        Surface(slab.height, merged([slab.area & solid.outline]))
+        Surface(slab.height, common(slab.area, solid.outline))
         for slab in slabs
         if solid.low - _BELOW_A_SPACE <= slab.height <= highest
     ]
@@ -174,8 +174,8 @@ def _patches(space: Space, slabs: list[Surface]) -> list[_Patch]:
     patches: list[_Patch] = []
     for layer in layers:
         height = max(layer, key=lambda each: each.area.area).height
-        area = without_cracks(merged(each.area for each in layer), _WIDEST_JOINT) & solid.outline
-        area = without_slivers(merged([area]), 0.01)
+        area = without_cracks(merged(each.area for each in layer), _WIDEST_JOINT)
+        area = without_slivers(common(area, solid.outline), 0.01)
         if area.area:
             is_main = is_wider(area, 2 * NARROWEST_PASSAGE) and height < solid.low + 1.3
             is_main &= not any(patch.is_main for patch in patches)
@@ -192,8 +192,8 @@ def _without_slab(
     solid = space.solid
     below = merged(other.solid.outline for other in spaces if other.solid.low < solid.low - 1.5)
     beside = [slab.area for slab in slabs if abs(slab.height - solid.low) <= _BELOW_A_SPACE]
-    if beside and (below & solid.outline).area > 0.5 * solid.outline.area:
-        if (stairs & solid.outline).area < 0.5 * solid.outline.area:
+    if beside and common(below, solid.outline).area > 0.5 * solid.outline.area:
+        if common(stairs, solid.outline).area < 0.5 * solid.outline.area:
             notes.add("No level slab carries these spaces, so they are voids", f'"{space.name}"')
         return []
     notes.add("No level slab carries these rooms, so their base is the floor", f'"{space.name}"')
