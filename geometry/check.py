@@ -1,9 +1,8 @@
-"""List and draw what was understood of a plan, before any crowd is put in it."""
+"""List and draw what was understood of a plan or a building, before any crowd is put in it."""
 
 import argparse
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import geometry
@@ -31,11 +30,10 @@ def _check(flags: argparse.Namespace) -> None:
 
     if flags.plan.suffix.lower() == ".toml":
         scenario = geometry.read_scenario(flags.plan, **plan_options(flags)).scenario
-        plan = replace(
-            scenario.plan, start_area=shapely.union_all([p.area for p in scenario.sources])
-        )
+        plan, start = scenario.plan, shapely.union_all([p.area for p in scenario.sources])
     else:
         plan = open_plan(flags.plan, **plan_options(flags))
+        start = plan.start_area
     picture = flags.out or Path(f"{flags.plan.stem}-check.png")
     if picture.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"{picture} should end in .png, .svg or .pdf.")
@@ -47,8 +45,8 @@ def _check(flags: argparse.Namespace) -> None:
     from geometry.views.description import describe_plan
     from geometry.views.sketch import draw_plan
 
-    print(describe_plan(plan, mesh, routes))
-    draw_plan(plan, mesh, routes).savefig(picture, dpi=130, bbox_inches="tight")
+    print(describe_plan(plan, mesh, routes, start))
+    draw_plan(plan, mesh, routes, start).savefig(picture, dpi=130, bbox_inches="tight")
     print(f"Picture      {picture}")
 
 

@@ -10,8 +10,9 @@ import shapely
 from analysis.measures.crowd_fields import FieldMaker
 from analysis.results.frame import Frame
 from analysis.results.people import People
-from geometry.building.doors import Door
+from geometry.building.doors import Door, Opening
 from geometry.building.plan import FloorPlan
+from geometry.building.unfolding import LEAST_HEADROOM
 from geometry.meshing.triangles import Triangles
 from geometry.shapes.operations import polygons
 from geometry.support.arrays import Floats
@@ -61,6 +62,7 @@ def crowd_pressure(
     Args:
         frames: in order of time.
         agents: the people of each frame, whose own velocities then count, and their spreader.
+            In a building, they stand on the unfolded plan.
     """
     highest = np.zeros(1)
     window: deque[tuple[Frame, People | None]] = deque(maxlen=WINDOW)
@@ -105,14 +107,33 @@ def worst_nodes(mesh: Triangles, values: Floats, *, above: float) -> Iterator[in
     apart = max(3.0, 0.1 * np.ptp(mesh.points, axis=0).max())
     while len(left):
         yield (node := int(left[values[left].argmax()]))
-        left = left[np.linalg.norm(mesh.points[left] - mesh.points[node], axis=1) > apart]
+        offsets = mesh.true_points[left] - mesh.true_points[node]
+        is_stacked = (np.abs(offsets[:, 2:]) >= LEAST_HEADROOM).any(axis=1)
+        left = left[is_stacked | (np.linalg.norm(offsets[:, :2], axis=1) > apart)]
 
 
 def in_words(plan: FloorPlan, point: Sequence[float] | Floats, doors: tuple[Door, ...] = ()) -> str:
-    """Such as `2.1 m from “exit east”, at (8, 2.4)`. An opening in sight goes before a nearer."""
-    x, y = map(float, point)
-    spot = shapely.Point(x, y)
-    nearest = sorted(plan.exits + doors, key=lambda each: each.line.distance(spot))[:8]
+    """Such as `2.1 m from “exit east”, at (8, 2.4)`. An opening in sight goes before a nearer.
+
+    In a building the point is one of the unfolded plan, and its storey or stair is named first.
+    """
+    levels, spot = plan.levels, shapely.Point(point)
+    x, y, *height = (round(each, 1) for each in levels.true_point(point))
+    at, openings = f"at {place(x, y)}", list[Opening](plan.exits + doors)
+    if not levels.are_stacked:
+        return f"{_from_an_opening(plan, spot, openings)}, {at}"
+    index = int(levels.of(point))
+    on = f"on “{levels.all[index].name}”"
+    if any(stair.name == levels.all[index].name for stair in plan.stair_doors):
+        return f"{on}, {at} and an elevation of {height[0] + 0.0:g} m"
+    for join, (line, _) in zip(levels.joins, levels.join_lines, strict=True):
+        openings.append(Opening(levels.all[join.flight].name, line))
+    own = [each for each in openings if levels.of(each.centre) == index]
+    return f"{on}, {_from_an_opening(plan, spot, own)}, {at}" if own else f"{on}, {at}"
+
+
+def _from_an_opening(plan: FloorPlan, spot: shapely.Point, openings: list[Opening]) -> str:
+    nearest = sorted(openings, key=lambda each: each.line.distance(spot))[:8]
 
     def is_in_sight(line: shapely.LineString) -> bool:
         # A strip, as a line of sight along a wall would catch on the door post.
@@ -122,4 +143,4 @@ def in_words(plan: FloorPlan, point: Sequence[float] | Floats, doors: tuple[Door
     opening = next((each for each in nearest if is_in_sight(each.line)), nearest[0])
     distance = opening.line.distance(spot)
     how_far = "right by" if distance < 0.5 else f"{distance:.1f} m from"
-    return f"{how_far} “{opening.name}”, at {place(round(x, 1), round(y, 1))}"
+    return f"{how_far} “{opening.name}”"

@@ -8,13 +8,14 @@ from typing import Any
 import matplotlib
 import numpy as np
 import shapely
+from matplotlib.collections import LineCollection
 from matplotlib.tri import Triangulation
-from shapely.plotting import patch_from_polygon
 
 from analysis.plotting.plots import panels
 from analysis.results.run import Run
 from analysis.results.study_folder import Results
 from geometry.views.marks import EXIT_COLOUR, WALL_COLOUR
+from geometry.views.panels import Panels
 
 _MOST_MAPS = 12
 _AS_TEXT: Any = {"text.parse_math": False}
@@ -54,28 +55,33 @@ def draw_maps(
     results: Results, runs: Mapping[str, Run], *, walls: Sequence[shapely.LineString] = ()
 ) -> None:
     """Peak densities, on one scale of colour and one of length. `walls` are marked in blue."""
-    bounds = np.array([run.plan.floor.bounds for run in runs.values()])
+    sheets = [Panels(run.plan, aspect=1.4) for run in runs.values()]
+    bounds = np.array([sheet.bounds for sheet in sheets])
     span, columns = 1.08 * (bounds[:, 2:] - bounds[:, :2]).max(axis=0), min(len(runs), 3)
     top = max(6, math.ceil(max(run.result.peak_density.value for run in runs.values())))
     with matplotlib.rc_context(_AS_TEXT):
         height = float(np.clip(4 * span[1] / span[0], 1, 6)) + 0.9
         figure, axes = panels(math.ceil(len(runs) / columns), columns, size=(4.8, height))
-        for panel, (name, run), box in zip(axes, runs.items(), bounds, strict=False):
-            frame, middle = run.frame(math.inf), (box[:2] + box[2:]) / 2
-            mesh = Triangulation(frame.points[:, 0], frame.points[:, 1], frame.triangles)
+        for panel, (name, run), sheet in zip(axes, runs.items(), sheets, strict=False):
+            frame, middle = run.frame(math.inf), np.reshape(sheet.bounds, (2, 2)).mean(axis=0)
+            mesh, nodes = sheet.cells(frame)
             shading = panel.tripcolor(
-                mesh,
-                frame.fields["peak_density"],
+                Triangulation(mesh.points[:, 0], mesh.points[:, 1], mesh.triangles),
+                frame.fields["peak_density"][nodes],
                 shading="gouraud",
                 cmap="YlOrRd",
                 vmin=0,
                 vmax=top,
             )
-            panel.add_patch(patch_from_polygon(run.plan.floor, fill=False, color=WALL_COLOUR))
+            panel.add_collection(LineCollection([*sheet.walls], color=WALL_COLOUR, linewidth=1))
+            for title, (x, y) in sheet.titles:
+                panel.text(x, y, title, fontsize=8, va="center")
+            if sheet.titles:
+                panel.set_axis_off()
             for wall in walls:
                 panel.plot(*wall.xy, color="#4a7fb0", linewidth=2.5)
             lost = {c["opening"] for c in run.summary["scenario"]["closures"] if not c["opens_at"]}
-            for exit in run.plan.exits:
+            for exit in sheet.exits:
                 colour = "black" if exit.name in lost else EXIT_COLOUR
                 panel.plot(*exit.line.xy, color=colour, linewidth=6, solid_capstyle="butt")
             time = "not empty" if run.evacuation_time is None else f"{run.evacuation_time:.0f} s"

@@ -11,19 +11,25 @@ from matplotlib import colormaps
 from matplotlib.colors import ListedColormap
 from PIL import Image
 
-from analysis.plotting.map_view import OCCUPIED, MapView, Scale, density_scale
+from analysis.plotting.building_view import BuildingView
+from analysis.plotting.canvas import Scale, density_scale
+from analysis.plotting.map_view import MapView
 from analysis.results.findings import head_count
-from analysis.results.folder import ANIMATION, MAPS, PEOPLE_MAP
+from analysis.results.folder import ANIMATION, BUILDING, MAPS, PEOPLE_MAP
 from analysis.results.frame import Frame
 from analysis.results.run import Run, open_run
+from geometry.building.building import Building
 from geometry.support.arrays import Floats
+
+_OCCUPIED = 0.05
+"""In persons/m². Velocity is shown only where the crowd is denser."""
 
 _MOST_ANIMATION_FRAMES = 48
 _FRAME_MILLISECONDS = 160
 
 
 def render_maps(run: Run) -> None:
-    """Write `MAPS` and `ANIMATION` into the run folder."""
+    """Write `MAPS` and `ANIMATION` into the run folder. A building is animated in 3D."""
     times = run.frame_times
     stride = math.ceil(len(times) / _MOST_ANIMATION_FRAMES)
     film_times = sorted({*times[::stride], times[-1]})
@@ -48,56 +54,64 @@ def render_maps(run: Run) -> None:
             "Pressure (N/m)", 1.5 * parameters["casualty_pressure"], colormaps["coolwarm"]
         )
 
+    def title(time: float) -> str:
+        inside = np.interp(time, run.egress.time, run.egress.remaining)
+        return f"After {time:.4g} s: {head_count(inside)} {where}"
+
+    def crowd(view: MapView, frame: Frame, values: Floats, scale: Scale) -> np.ndarray:
+        arrows = frame.fields["velocity"] * (_speed(frame) > 0)[:, None] / top_speed
+        return view.picture(title(frame.time), values, scale, arrows=arrows)
+
+    def still(view: MapView | BuildingView, time: float) -> np.ndarray:
+        if not run.has_people:
+            frame = run.frame(time)
+            if isinstance(view, BuildingView):
+                return view.picture(title(time), frame.fields["density"], density)
+            return crowd(view, frame, frame.fields["density"], density)
+        people = run.people(time, unfolded=True)
+        values = people.pressure if is_crush else np.linalg.norm(people.velocity, axis=1)
+        values = people.is_stressed.astype(float) if has_trigger else values
+        return view.picture_of_people(title(time), people, values, people_scale)
+
+    def animate(view: MapView | BuildingView) -> None:
+        # One palette for the whole film keeps its colours from flickering.
+        sample = Image.fromarray(still(view, busy.time))
+        palette = sample.quantize(255, Image.Quantize.MAXCOVERAGE)
+        first, *rest = (
+            Image.fromarray(still(view, time)).quantize(palette=palette, dither=Image.Dither.NONE)
+            for time in film_times
+        )
+        first.save(
+            run.folder / ANIMATION,
+            save_all=True,
+            append_images=rest,
+            duration=_FRAME_MILLISECONDS,
+            loop=0,
+            optimize=False,
+        )
+
     with MapView(run.plan, last) as view:
-
-        def title(time: float) -> str:
-            inside = np.interp(time, run.egress.time, run.egress.remaining)
-            return f"After {time:.4g} s: {head_count(inside)} {where}"
-
-        def crowd(frame: Frame, values: Floats, scale: Scale) -> np.ndarray:
-            arrows = frame.fields["velocity"] * (_speed(frame) > 0)[:, None] / top_speed
-            return view.picture(title(frame.time), values, scale, arrows=arrows)
-
-        def still(time: float) -> np.ndarray:
-            if not run.has_people:
-                frame = run.frame(time)
-                return crowd(frame, frame.fields["density"], density)
-            people = run.people(time)
-            values = people.pressure if is_crush else np.linalg.norm(people.velocity, axis=1)
-            values = people.is_stressed.astype(float) if has_trigger else values
-            return view.picture_of_people(title(time), people, values, people_scale)
-
+        walking = np.where(busy.fields["density"] > _OCCUPIED, _speed(busy), np.nan)
         pictures = (
-            crowd(busy, busy.fields["density"], density),
-            crowd(busy, np.where(busy.fields["density"] > OCCUPIED, _speed(busy), np.nan), speed),
+            crowd(view, busy, busy.fields["density"], density),
+            crowd(view, busy, walking, speed),
             view.picture("Highest density during the run", last.fields["peak_density"], density),
             view.picture("Time to the nearest exit on an empty floor", travel_time, travel),
         )
         for name, picture in zip(MAPS, pictures, strict=True):
             Image.fromarray(picture).save(run.folder / name)
-
-        sample = Image.fromarray(still(busy.time))
         if run.has_people:
-            sample.save(run.folder / PEOPLE_MAP)
-
-        # One palette for the whole film keeps its colours from flickering.
-        palette = sample.quantize(255, Image.Quantize.MAXCOVERAGE)
-        film = [
-            Image.fromarray(still(time)).quantize(palette=palette, dither=Image.Dither.NONE)
-            for time in film_times
-        ]
-    film[0].save(
-        run.folder / ANIMATION,
-        save_all=True,
-        append_images=film[1:],
-        duration=_FRAME_MILLISECONDS,
-        loop=0,
-        optimize=False,
-    )
+            Image.fromarray(still(view, busy.time)).save(run.folder / PEOPLE_MAP)
+        if not isinstance(run.plan, Building):
+            animate(view)
+            return
+    with BuildingView(run.plan, last) as whole:
+        Image.fromarray(still(whole, busy.time)).save(run.folder / BUILDING)
+        animate(whole)
 
 
 def _speed(frame: Frame) -> Floats:
-    return np.linalg.norm(frame.fields["velocity"], axis=1) * (frame.fields["density"] > OCCUPIED)
+    return np.linalg.norm(frame.fields["velocity"], axis=1) * (frame.fields["density"] > _OCCUPIED)
 
 
 def _pale(name: str) -> ListedColormap:

@@ -25,15 +25,19 @@ class Chart(NamedTuple):
 
 
 def charts(run: Run) -> dict[str, Chart]:
-    """The people `inside`, those `out` of each exit, and the `queues` if there were any."""
+    """The people `inside`, those `out` of each exit, and any `queues` and `storeys`."""
     egress = run.egress
     columns = (
         (name, run.measures.get(f"queue {name}")) for name in (*egress.exits, *run.result.doors)
     )
-    queues = {name: queue for name, queue in columns if queue is not None and queue.max() >= 0.5}
+    queues = {name: queue for name, queue in columns if queue is not None}
+    for stair in run.result.stairs:
+        queues[stair] = run.measures[f"queue {stair} top"] + run.measures[f"queue {stair} bottom"]
+    queues = {name: queue for name, queue in queues.items() if queue.max() >= 0.5}
     # An opening keeps its colour from chart to chart.
     order = [*egress.exits, *queues]
     groups = {"inside": {"not yet out": egress.remaining}, "out": egress.exits, "queues": queues}
+    groups["storeys"] = {name: run.measures[f"on {name}"] for name in run.result.storeys}
     return {name: _chart(egress.time, curves, order) for name, curves in groups.items() if curves}
 
 

@@ -30,24 +30,25 @@ _MOST_FRAMES, _MOST_SPOTS = 300, 3
 
 
 class Spot(NamedTuple):
-    """One of the worst places, at a percentage of the sheet."""
+    """One of the worst places, at a percentage of the `sheets` that show it."""
 
     left: float
     top: float
     value: str
     where: str
+    sheets: list[int]
 
 
 class DangerMap(NamedTuple):
-    """A field in bands of colour, with the key to them and its `highest` value."""
+    """A field in bands of colour on each sheet, with the key to them and its `highest` value."""
 
-    layers: list[Layer]
+    layers: list[list[Layer]]
     key: list[tuple[str, str]]
     spots: list[Spot]
     highest: float
 
 
-def danger_maps(run: Run, sheet: Sheet) -> dict[str, DangerMap]:
+def danger_maps(run: Run, sheets: list[Sheet]) -> dict[str, DangerMap]:
     """The maps by name. There is none of `pressure` where the run cannot tell it."""
     last = run.frame(run.frame_times[-1])
 
@@ -60,13 +61,14 @@ def danger_maps(run: Run, sheet: Sheet) -> dict[str, DangerMap]:
         values = _finite(values)
         spots = [
             Spot(
-                *sheet.percent(last.points[node]),
+                *sheets[0].percent(last.points[node]),
                 spell(values[node]),
-                danger.in_words(run.plan, last.points[node], inner_doors(run)),
+                danger.in_words(run.plan, last.places[node], inner_doors(run)),
+                [n for n, sheet in enumerate(sheets) if sheet.view.shows(last.places[node])[0]],
             )
             for node in islice(danger.worst_nodes(last, values, above=limits[0]), _MOST_SPOTS)
         ]
-        layers = sheet.bands(last, values, limits, colours)
+        layers = [sheet.bands(last, values, limits, colours) for sheet in sheets]
         return DangerMap(layers, colour_key(limits, colours), spots, float(values.max()))
 
     peak = _finite(last.fields["peak_density"])
@@ -120,9 +122,15 @@ def _pressure(run: Run, last: Frame) -> Floats | None:
     if not run.has_people:
         return danger.crowd_pressure(_frames(run))
     mesh = FloorMesh(
-        points=last.points, triangles=last.triangles, exit_edges=(), size=run.summary["mesh_size_m"]
+        points=last.points,
+        triangles=last.triangles,
+        levels=last.levels,
+        node_levels=last.node_levels,
+        exit_edges=(),
+        size=run.summary["mesh_size_m"],
     )
-    return danger.crowd_pressure(_frames(run), (map(run.people, _times(run)), FieldMaker(mesh)))
+    crowds = (run.people(time, unfolded=True) for time in _times(run))
+    return danger.crowd_pressure(_frames(run), (crowds, FieldMaker(mesh)))
 
 
 def _times(run: Run) -> list[float]:

@@ -51,7 +51,7 @@ def report_page(run: Run) -> str:
     from analysis.reporting.danger_maps import danger_maps
     from analysis.reporting.plan_view import plan_view
     from analysis.reporting.playback import playback
-    from analysis.reporting.sheet import Sheet
+    from analysis.reporting.sheet import sheets_of
 
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("analysis.reporting", "templates"),
@@ -61,7 +61,7 @@ def report_page(run: Run) -> str:
         lstrip_blocks=True,
     )
     templates.filters["for_client"] = _without_flags
-    sheet = Sheet(run.plan)
+    sheets = sheets_of(run.plan)
     return templates.get_template("report.html").render(
         result=run.result,
         summary=run.summary,
@@ -69,10 +69,10 @@ def report_page(run: Run) -> str:
         findings=findings,
         danger=danger,
         place=place,
-        plan=plan_view(run, sheet),
-        film=playback(run, sheet),
+        plan=plan_view(run, sheets),
+        film=playback(run, sheets),
         charts=charts(run),
-        maps=danger_maps(run, sheet),
+        maps=danger_maps(run, sheets),
     )
 
 

@@ -13,9 +13,10 @@ from analysis.reporting.sheet import Layer, Sheet
 from analysis.results.findings import busiest_doors
 from analysis.results.run import Run
 from geometry.building.doors import Door
-from geometry.shapes.operations import polygons
+from geometry.shapes.operations import a_point_of, polygons
 from geometry.support.wording import place
 from geometry.views.marks import outward_normal
+from geometry.views.storey_view import true_bounds
 
 _GROUP_COLOURS = ("#7fb2dd", "#d99ac5", "#d8b365", "#80cdc1", "#b2abd2")
 _LONGEST_LABEL = 22
@@ -36,34 +37,62 @@ class Label(NamedTuple):
     mark: str = ""
 
 
-def plan_view(run: Run, sheet: Sheet) -> dict[str, Any]:
+def plan_view(run: Run, sheets: list[Sheet]) -> dict[str, Any]:
     """What the templates need to draw the plan under or over anything else."""
-    plan = run.plan
-    exits = [
-        Label(exit.name, *sheet.percent(exit.centre), f"exit {_side(*outward_normal(exit))}")
-        for exit in plan.exits
-    ]
-    centres, marks = {door.name: door.centre for door in inner_doors(run)}, door_marks(run)
-    doors = [
-        Label(name, *sheet.percent(centres[name]), "door", mark) for name, mark in marks.items()
-    ]
-    widest = min(_DESKTOP, _TALLEST * sheet.width / sheet.height)
-    start, start_key = _start(run, sheet)
-    cut = hand.cut if (hand := run.result.hand_calculation) else []
-    x0, y0, x1, y1 = plan.floor.bounds
+    widest = min(_DESKTOP, _TALLEST * sheets[0].width / sheets[0].height)
+    doors, marks = inner_doors(run), door_marks(run)
+    start, start_key = _start(run, sheets)
+    x0, y0, x1, y1 = true_bounds(run.plan)
+    storeys, cut = [], list(_cut(run))
+    for number, sheet in enumerate(sheets):
+        own = {"number": number, "cut": sheet.lines(sheet.view.shapes(cut))}
+        storeys.append(own | _storey(run, sheet, doors, marks, widest))
+        # A stair is seen from two storeys, and its piece must not seem to be two.
+        cut = [piece for piece in cut if not sheet.view.shapes([piece])]
     return {
-        "sheet": sheet,
+        "sheet": sheets[0],
         "widest": round(widest),
-        "floor": sheet.lines(shapely.get_rings(polygons(plan.floor))),
-        "exits": sheet.lines(exit.line for exit in plan.exits),
-        "doors": sheet.lines(door.line for door in inner_doors(run)),
-        "cut": sheet.lines(shapely.LineString(piece.line) for piece in cut),
+        "storeys": storeys,
+        "has_doors": bool(doors),
         "marks": marks,
-        "exit_labels": _legible(exits, sheet, widest),
-        "all_labels": _legible([*exits, *_events(run, sheet), *doors], sheet, widest),
         "start": start,
         "start_key": start_key,
         "corners": (place(x0, y0), place(x1, y1)),
+    }
+
+
+def _storey(
+    run: Run, sheet: Sheet, all_doors: tuple[Door, ...], marks: dict[str, str], widest: float
+) -> dict[str, Any]:
+    view = sheet.view
+    exits, doors = view.openings(run.plan.exits), view.openings(all_doors)
+    ways_out = [
+        Label(exit.name, *sheet.percent(exit.centre), f"exit {_side(*outward_normal(exit))}")
+        for exit in exits
+    ]
+    centres = {door.name: door.centre for door in doors}
+    others = [
+        *_events(run, sheet),
+        *(
+            Label(stair.stairwell or stair.name, *sheet.percent(a_point_of(area)), "stair")
+            for stair, area in view.stairs
+        ),
+        *(
+            Label(name, *sheet.percent(centres[name]), "door", mark)
+            for name, mark in marks.items()
+            if name in centres
+        ),
+    ]
+    return {
+        "name": view.name,
+        "title": view.title,
+        "floor": sheet.lines(shapely.get_rings(polygons(view.floor))),
+        "walls": sheet.lines(shapely.get_parts(view.walls)),
+        "steps": sheet.lines(view.steps.geoms),
+        "exits": sheet.lines(exit.line for exit in exits),
+        "doors": sheet.lines(door.line for door in doors),
+        "exit_labels": _legible(ways_out, sheet, widest),
+        "all_labels": _legible([*ways_out, *others], sheet, widest),
     }
 
 
@@ -88,29 +117,45 @@ def _side(x: float, y: float) -> str:
     return "north" if y > 0 else "south"
 
 
-def _start(run: Run, sheet: Sheet) -> tuple[list[Layer], list[tuple[str, str]]]:
-    """Who is on the floor at the start, and the key to the colours."""
+def _cut(run: Run) -> Iterable[shapely.LineString]:
+    for piece in hand.cut if (hand := run.result.hand_calculation) else []:
+        # Its ends lie on walls, where two levels may meet. Its middle leaves no doubt.
+        points = np.array(piece.line)
+        middle = points.mean(axis=0, keepdims=True)
+        yield shapely.LineString(points[:, :2] + run.plan.levels.unfolded(middle) - middle[:, :2])
+
+
+def _start(run: Run, sheets: list[Sheet]) -> tuple[list[list[Layer]], list[tuple[str, str]]]:
+    """Who is on each sheet at the start, and the key to the colours."""
     if not run.has_people:
         frame, colour = run.frame(0), "#c3dbf0"
         density = frame.fields["density"]
-        layers = sheet.bands(frame, density, [max(0.1 * density.max(), 1e-6)], [colour])
-        return layers, [(colour, "where people start")] * bool(layers)
-    people, groups = run.people(0), run.summary.get("scenario", {}).get("groups")
-    layers, key = [], []
+        least = max(0.1 * density.max(), 1e-6)
+        layers = [sheet.bands(frame, density, [least], [colour]) for sheet in sheets]
+        return layers, [(colour, "where people start")] * any(layers)
+    people, groups = run.people(0, unfolded=True), run.summary.get("scenario", {}).get("groups")
+    layers, key = [[] for _ in sheets], []
     for group in np.unique(people.group).tolist():
-        colour, is_in = _GROUP_COLOURS[group % len(_GROUP_COLOURS)], people.group == group
-        layers += sheet.dots(people.position[is_in], people.radius[is_in], colour)
+        colour = _GROUP_COLOURS[group % len(_GROUP_COLOURS)]
+        for own, sheet in zip(layers, sheets, strict=True):
+            is_in = (people.group == group) & sheet.view.shows(people.position)
+            own += sheet.dots(
+                sheet.view.points(people.position[is_in]), people.radius[is_in], colour
+            )
         key.append((colour, f"{groups[group]['name'] if groups else 'people'} at the start"))
     return layers, key
 
 
 def _events(run: Run, sheet: Sheet) -> Iterable[Label]:
-    scenario = run.summary.get("scenario", {})
+    scenario, view = run.summary.get("scenario", {}), sheet.view
     if scenario.get("trigger"):
-        yield Label("trigger", *sheet.percent(scenario["trigger"]), "event")
+        for point in view.points(run.plan.levels.unfolded(np.array([scenario["trigger"]]))):
+            yield Label("trigger", *sheet.percent(point), "event")
     for group in scenario.get("groups", ()):
-        # The summary keeps an entrance only in words, which give two opposite corners.
-        if group["is_inflow"] and (corners := re.findall(r"\((\S+), (\S+)\)", group["area"])):
+        # The summary keeps an entrance only in words: two opposite corners, and any storey.
+        is_here = not view.name or group["area"].endswith(f' on "{view.name}"')
+        if group["is_inflow"] and is_here:
+            corners = re.findall(r"\((\S+), (\S+)\)", group["area"])[:2]
             middle = np.array(corners, float).mean(axis=0)
             yield Label("entrance", *sheet.percent(middle), "entrance")
 

@@ -1,4 +1,4 @@
-"""Turns shapes and fields of a plan into SVG paths, all on one sheet."""
+"""Turns shapes and fields of a plan into SVG paths, on a sheet for each storey."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from geometry.building.plan import FloorPlan
 from geometry.meshing.triangles import Triangles
 from geometry.support.arrays import Floats
+from geometry.views.storey_view import StoreyView, storey_views, true_bounds
 
 _UNITS = 2000
 """Along the longer side. Whole units are finer than a screen, and short to write."""
@@ -27,10 +28,14 @@ class Layer(NamedTuple):
 
 
 class Sheet:
-    """Counts from the plan's top left corner, as a browser cannot hold map coordinates."""
+    """Counts from the plan's top left corner, as a browser cannot hold map coordinates.
 
-    def __init__(self, plan: FloorPlan) -> None:
-        x0, y0, x1, y1 = plan.floor.bounds
+    It takes true x and y. The sheets of one building have the same corner and scale.
+    """
+
+    def __init__(self, view: StoreyView) -> None:
+        x0, y0, x1, y1 = true_bounds(view.plan)
+        self.view = view
         self.corner = np.array([x0, y1])
         self.per_metre = _UNITS / max(x1 - x0, y1 - y0)
         self.width, self.height = (max(round(s * self.per_metre), 1) for s in (x1 - x0, y1 - y0))
@@ -61,7 +66,10 @@ class Sheet:
         self, mesh: Triangles, values: Floats, limits: Sequence[float], colours: Sequence[str]
     ) -> list[Layer]:
         """The floor where a nodal field lies between each limit and the next, or above the last."""
-        x, y = (mesh.points - self.corner).T
+        mesh, nodes = self.view.cells(mesh)
+        if not len(nodes):
+            return []
+        (x, y), values = (mesh.points - self.corner).T, values[nodes]
         levels = [*limits, max(values.max(), limits[-1]) + 1]
         cells = Triangulation(x, y, mesh.triangles)
         contours = Figure().subplots().tricontourf(cells, values, levels=levels)
@@ -81,3 +89,8 @@ class Sheet:
     def _path(self, points: Floats) -> str:
         line = shapely.simplify(shapely.LineString(self.units(points)), 0.7)
         return "M" + " ".join(map(str, shapely.get_coordinates(line).round().astype(int).flat))
+
+
+def sheets_of(plan: FloorPlan) -> list[Sheet]:
+    """From the highest storey down. A plain floor has one."""
+    return [Sheet(view) for view in storey_views(plan, from_top=True)]

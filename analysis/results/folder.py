@@ -33,12 +33,13 @@ TRAJECTORIES = "trajectories.sqlite"
 TRAJECTORY_FOLDER = "trajectories"
 """In a building, it holds a file for each storey and stair."""
 PEOPLE_MAP = "people.png"
+BUILDING = "building.png"
 REPORT = "report.html"
 EGRESS_CURVE = "egress.png"
 ANIMATION = "animation.gif"
 MAPS = ("density.png", "velocity.png", "peak-density.png", "travel-time.png")
 
-_CONCLUSIONS = (SUMMARY, REPORT, EGRESS_CURVE, ANIMATION, PEOPLE_MAP, *MAPS)
+_CONCLUSIONS = (SUMMARY, REPORT, EGRESS_CURVE, ANIMATION, PEOPLE_MAP, BUILDING, *MAPS)
 _RECORDS = (
     SETTINGS,
     PLAN,

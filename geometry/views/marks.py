@@ -3,11 +3,14 @@
 import numpy as np
 import shapely
 
-from geometry.building.plan import Exit
+from geometry.building.building import Building
+from geometry.building.plan import Exit, FloorPlan
+from geometry.building.stairs import Stair
 from geometry.support.arrays import Floats, Indices
 
 WALL_COLOUR = "#26303a"
 EXIT_COLOUR = "#0a9648"
+STEP_COLOUR = "#7d8892"
 
 
 def thin_out(points: Floats, *, spacing: float) -> Indices:
@@ -22,3 +25,14 @@ def outward_normal(exit: Exit) -> Floats:
     before, after = shapely.get_coordinates(exit.line.interpolate([0.49, 0.51], normalized=True))
     along = (after - before) / np.linalg.norm(after - before)
     return np.array([along[1], -along[0]])
+
+
+def step_lines(plan: FloorPlan, level: int) -> Floats:
+    """The true ends of each step of a flight, or of a ramp's two ends; shape (n, 2, 3)."""
+    if not isinstance(plan, Building) or (flight := plan.levels.all[level]).ends is None:
+        return np.zeros((0, 2, 3))
+    stair = plan.stairs[flight.part - len(plan.storeys)]
+    count = max(round(flight.rise / stair.riser), 1) if isinstance(stair, Stair) else 1
+    heights = np.repeat([flight.elevation + flight.rise, flight.elevation], 2).reshape(2, 2, 1)
+    top, bottom = np.dstack([flight.ends, heights])
+    return np.linspace(top, bottom, count + 1)

@@ -1,16 +1,18 @@
 "use strict";
 (() => {
   const FRAME_MILLISECONDS = 140;
-  const [crowd, clock, slider, button, controls, film] =
-    ["crowd", "clock", "slider", "play", "controls", "film"].map((id) => document.getElementById(id));
+  const [clock, slider, button, controls, film] =
+    ["clock", "slider", "play", "controls", "film"].map((id) => document.getElementById(id));
   const { frames, clocks } = JSON.parse(film.textContent);
+  const crowds = document.querySelectorAll(".crowd");
   let timer = null;
   let isUntouched = true;
 
   function show(index) {
     slider.value = index;
     slider.setAttribute("aria-valuetext", clocks[index]);
-    crowd.innerHTML = frames[index]; // numbers and colours, never a name from the plan
+    // A frame holds numbers and colours, never a name from the plan.
+    crowds.forEach((crowd, sheet) => (crowd.innerHTML = frames[index][sheet]));
     clock.textContent = clocks[index];
   }
 

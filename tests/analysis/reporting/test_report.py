@@ -17,7 +17,7 @@ from analysis import Run, open_run, report, write_report
 from analysis.measures import danger
 from analysis.measures.crowd_fields import FieldMaker
 from analysis.reporting import page, playback
-from analysis.reporting.sheet import Sheet
+from analysis.reporting.sheet import sheets_of
 from analysis.results import findings
 from analysis.results.folder import MAPS
 from analysis.results.frame import Frame
@@ -41,7 +41,8 @@ addEventListener("securitypolicyviolation", (event) => faults.push(event.blocked
 DRIVE = """<pre id="found"></pre><script>
 async function use(frame) {
   const inner = frame.contentWindow, page = inner.document, get = (id) => page.getElementById(id);
-  const look = () => [get("crowd").innerHTML, get("clock").textContent];
+  const crowds = [...page.querySelectorAll(".crowd")];
+  const look = () => [crowds.map((crowd) => crowd.innerHTML).join(""), get("clock").textContent];
   const slide = (index) => {
     get("slider").value = index;
     get("slider").dispatchEvent(new Event("input"));
@@ -160,8 +161,8 @@ def test_a_failed_renderer_leaves_a_report_and_a_warning(finished_run, tmp_path,
 def test_a_heavy_playback_loses_frames_but_not_its_ends(awkward_run, monkeypatch):
     monkeypatch.setattr(playback, "_MOST_LETTERS", 2000)
     monkeypatch.setattr(playback, "_FEWEST_FRAMES", 2)
-    film = playback.playback(awkward_run, Sheet(awkward_run.plan))
-    assert sum(map(len, film.frames)) <= 2000
+    film = playback.playback(awkward_run, sheets_of(awkward_run.plan))
+    assert sum(len(frame) for (frame,) in film.frames) <= 2000
     assert (film.times[0], film.times[-1]) == (0, 6)
 
 
