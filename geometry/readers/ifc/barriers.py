@@ -3,15 +3,21 @@
 from functools import cached_property
 from typing import NamedTuple
 
-from geometry.readers.ifc.model import Element, Model, family
-from geometry.readers.ifc.outlines import common, merged, without_cracks
+from geometry.readers.ifc.model import Element, Model, described, family
+from geometry.readers.ifc.notes import Notes
+from geometry.readers.ifc.outlines import common, is_wider, merged, without_cracks
 from geometry.readers.ifc.solids import Solid
 from geometry.shapes.operations import Area
 
 _BODY = (0.31, 1.01, 1.71)
 """The heights above a floor at which things are cut through: shin, hip and head."""
 
+THICKEST_WALL = 0.6
+"""In metres. No narrower gap in a building's outline leads outside."""
+
 _TALLEST_RAILING = 1.6
+_PLAIN_BODY = 2000
+"""The most triangles that a wall has. Trees and machines have more, and are slow to outline."""
 
 
 class Barrier(NamedTuple):
@@ -24,13 +30,16 @@ class Barrier(NamedTuple):
 class Barriers:
     """Those of a whole model. Walls are whole: their doorways are cut later."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, notes: Notes) -> None:
         self._model = model
         wholes = model.all("IfcWall", "IfcColumn", "IfcCurtainWall", "IfcPlate", "IfcChimney")
         wholes += [window for window in model.all("IfcWindow") if not window.FillsVoids]
+        wholes += [each for each in model.all("IfcBuildingElementProxy") if _is_thin(model, each)]
         seen = {part.id() for each in model.all("IfcStair", "IfcRamp") for part in family(each)}
         self._all = []
         for whole in wholes:
+            if not model.bodies(whole):
+                notes.add("These have no body, so they stop nobody", described(whole))
             for part in family(whole):
                 if part.id() not in seen and not part.is_a("IfcDoor"):
                     seen.add(part.id())
@@ -53,6 +62,15 @@ class Barriers:
     def outlines(self, floor: float) -> Area:
         """As `at`, with the lintels: nothing leaks through these."""
         return merged([self.at(floor), *(each.solid.outline for each in self._standing(floor))])
+
+    def has_opening(self, element: Element, area: Area, floor: float) -> bool:
+        """Whether an opening that starts at this floor is cut into it within the area."""
+        links = getattr(element, "HasOpenings", ())
+        openings = (self._model.solid(link.RelatedOpeningElement) for link in links)
+        return any(
+            each and each.low < floor + _BODY[0] < each.high and each.hull.intersects(area)
+            for each in openings
+        )
 
     def railings(self, floor: float) -> Area:
         """Those on this floor. One that climbs a stair is taller than any of them."""
@@ -96,3 +114,14 @@ class Barriers:
             and body.low < floor + _BODY[1] < body.high
         ]
         return merged([section, *windows])
+
+
+def _is_thin(model: Model, element: Element) -> bool:
+    """Whether it is shaped like a wall or a column."""
+    solid = model.solid(element)
+    return (
+        solid is not None
+        and solid.high - solid.low > _BODY[-1]
+        and len(solid.triangles) <= _PLAIN_BODY
+        and not is_wider(solid.outline, THICKEST_WALL)
+    )

@@ -1,5 +1,6 @@
 """Puts the storeys and stairs together, and leaves out the parts that do not fit."""
 
+from collections import Counter
 from dataclasses import replace
 
 import shapely
@@ -31,11 +32,20 @@ def storey_of(tier: Tier, passages: list[Passage], names: Names, notes: Notes) -
     floor = without_pinches(tier.floor)
     spans = Spans(close_gaps(floor))
     exits, doors = [], []
+    door_counts = Counter(room for passage in passages for room in passage.rooms)
     for passage in passages:
+        # An office lends its name to its door, and the corridor does not.
+        room = min(passage.rooms, key=door_counts.__getitem__)
         if passage.outside is not None:
-            exits.append(Exit(names.new(f"{passage.room} exit"), passage.line))
+            exits.append(Exit(names.new(f"{room} exit"), passage.line))
+            if passage.doorway.wall:
+                notes.add(
+                    "These outer openings hold no door, and are taken as exits. Close any that "
+                    "should hold a window",
+                    f'"{exits[-1].name}" {notes.where(passage.line)}',
+                )
         elif len(lines := spans.along(passage.line)) == 1:
-            doors.append(Door(names.new(f"{passage.room} door"), lines[0]))
+            doors.append(Door(names.new(f"{room} door"), lines[0]))
         else:
             notes.add(
                 "These doorways do not run from wall to wall across the floor, so they have no "

@@ -13,6 +13,7 @@ from geometry.readers.ifc.outlines import (
     Span,
     common,
     is_wider,
+    less,
     long_side,
     merged,
     without_slivers,
@@ -23,6 +24,8 @@ from geometry.shapes.operations import Area, polygons
 
 _SHALLOWEST_TREAD, _DEEPEST_TREAD = 0.12, 0.65
 _LOWEST_RISER, _HIGHEST_RISER = 0.05, 0.3
+_STEEPEST_SLAB = 0.2
+_MOST_WINDERS = 8
 
 
 class Flight(NamedTuple):
@@ -55,16 +58,24 @@ class Flight(NamedTuple):
 
 
 class Steps(NamedTuple):
-    """A stair or ramp of the model, or a loose flight. `fault` says why it cannot be used."""
+    """A stair or ramp of the model, or a loose flight.
+
+    Attributes:
+        fault: why it cannot be used.
+        has_winders: whether one of its landings stands for a turn of tapered steps.
+        is_slab: a sloping slab is a ramp if it joins two floors, and else most likely a roof.
+    """
 
     name: str
     solid: Solid
     flights: list[Flight]
     landings: list[Surface]
-    fault: str | None
+    fault: str | None = None
+    has_winders: bool = False
+    is_slab: bool = False
 
 
-def read_steps(model: Model, notes: Notes) -> list[Steps]:
+def read_steps(model: Model, slabs: list[Surface], notes: Notes) -> list[Steps]:
     """Every stair and ramp."""
     elements = model.all("IfcStair", "IfcRamp", "IfcStairFlight", "IfcRampFlight")
     owned = {part.id() for each in elements for part in family(each) if part != each}
@@ -73,13 +84,18 @@ def read_steps(model: Model, notes: Notes) -> list[Steps]:
         if element.id() in owned:
             continue
         if parts := model.bodies(element, but=("IfcRailing",)):
-            result.append(_steps(element, Solid.of(parts)))
+            result.append(_steps(element, Solid.of(parts), slabs))
         else:
             notes.add("These stairs or ramps have no body, and are left out", described(element))
+    for slab in model.all("IfcSlab"):
+        if slab.id() not in owned and (solid := model.solid(slab)):
+            ramps = map(_sloping, solid.sloping_faces(wider_than=NARROWEST_PASSAGE))
+            gentle = [x for x in ramps if x and x.high - x.low < _STEEPEST_SLAB * np.ptp(x.along)]
+            result += [Steps(name_of(slab), solid, gentle, [], is_slab=True)] * bool(gentle)
     return result
 
 
-def _steps(element: Element, solid: Solid) -> Steps:
+def _steps(element: Element, solid: Solid, slabs: list[Surface]) -> Steps:
     faces = uncovered(solid.level_faces(wider_than=_SHALLOWEST_TREAD), LEAST_HEADROOM)
     pieces = [
         Surface(face.height, piece)
@@ -87,7 +103,7 @@ def _steps(element: Element, solid: Solid) -> Steps:
         for piece in polygons(without_slivers(face.area, _SHALLOWEST_TREAD))
     ]
     runs = _runs([piece for piece in pieces if _is_tread(piece.area)])
-    flights = [flight for run in runs if (flight := _stepped(run, pieces))]
+    flights = [flight for run in runs if (flight := _stepped(run, pieces, slabs))]
     stepped = merged(flight.footprint for flight in flights)
     slopes = [
         slope
@@ -96,22 +112,27 @@ def _steps(element: Element, solid: Solid) -> Steps:
     ]
     ramps = [_sloping(slope) for slope in slopes if "Ramp" in element.is_a() or flights]
     landings = [piece for piece in pieces if not any(_holds(each, piece) for each in flights)]
+    turns = _turns(landings)
+    for turn in turns:
+        if levelled := _levelled(turn, flights):
+            flights, landing = levelled
+            landings = [*(each for each in landings if each not in turn), landing]
     fault = None
     if None in ramps:
         fault = "it curves"
-    elif _winds(landings):
-        fault = "it winds or is a spiral, and only straight flights between landings are read"
+    elif any(turn[0] in landings for turn in turns):
+        fault = "it is a spiral or winds at one end, and only turns between flights are read"
     elif not flights and not ramps:
         fault = "its body shows no straight flight"
-    return Steps(name_of(element), solid, flights + [x for x in ramps if x], landings, fault)
+    flights += [ramp for ramp in ramps if ramp]
+    return Steps(name_of(element), solid, flights, landings, fault, has_winders=bool(turns))
 
 
 def _is_tread(area: Area) -> bool:
     """Whether it is a shallow rectangle."""
     (back, front), (right, left) = Frame.on(area, long_side(area) * 1j).spans(area)
-    return bool(
-        front - back <= _DEEPEST_TREAD and area.area > 0.85 * (front - back) * (left - right)
-    )
+    depth, width = front - back, left - right
+    return bool(depth <= min(_DEEPEST_TREAD, 0.8 * width) and area.area > 0.85 * depth * width)
 
 
 def _is_next(lower: Surface, upper: Surface) -> bool:
@@ -137,12 +158,12 @@ def _runs(treads: list[Surface]) -> list[list[Surface]]:
     return runs
 
 
-def _stepped(run: list[Surface], pieces: list[Surface]) -> Flight | None:
+def _stepped(run: list[Surface], pieces: list[Surface], slabs: list[Surface]) -> Flight | None:
     """As wide as all its treads are. A lone tread learns which way is up from its neighbours."""
     first, last = run[0], run[-1]
     if len(run) > 1:
         lower, upper, risers = first, last, len(run) - 1
-    elif above := [piece for piece in pieces if _is_next(first, piece)]:
+    elif above := [piece for piece in (*pieces, *slabs) if _is_next(first, piece)]:
         lower, upper, risers = first, above[0], 1
     elif below := [piece for piece in pieces if _is_next(piece, first)]:
         lower, upper, risers = below[0], first, 1
@@ -182,7 +203,34 @@ def _holds(flight: Flight, piece: Surface) -> bool:
     return is_between and flight.footprint.intersects(piece.area.centroid)
 
 
-def _winds(landings: list[Surface]) -> bool:
+def _turns(landings: list[Surface]) -> list[list[Surface]]:
     """Winders are steps in a row that belong to no flight. A landing may have one step in it."""
-    links = [(a, b) for a in landings for b in landings if _is_next(a, b)]
-    return any(upper is lower for _, upper in links for lower, _ in links)
+    rows: list[list[Surface]] = []
+    for step in landings:
+        if row := next((row for row in rows if _is_next(row[-1], step)), None):
+            row.append(step)
+        else:
+            rows.append([step])
+    return [row for row in rows if len(row) > 2]
+
+
+def _levelled(turn: list[Surface], flights: list[Flight]) -> tuple[list[Flight], Surface] | None:
+    """Winders between two flights as one landing, and the flights stretched to its height."""
+    first, last = turn[0], turn[-1]
+
+    def meeting(step: Surface, *, is_head: bool) -> Flight | None:
+        for flight in flights:
+            frame, across, height = flight.end(is_head=is_head)
+            is_level = abs(height - step.height) < _HIGHEST_RISER
+            if is_level and frame.box((0, 0.2), across).intersects(step.area):
+                return flight
+        return None
+
+    below, above = meeting(first, is_head=True), meeting(last, is_head=False)
+    if below is None or above is None or len(turn) > _MOST_WINDERS:
+        return None
+    height = (first.height + last.height) / 2
+    others = [flight for flight in flights if flight not in (below, above)]
+    whole = merged(step.area for step in turn).convex_hull
+    landing = Surface(height, less(whole, below.footprint, above.footprint))
+    return [*others, below._replace(high=height), above._replace(low=height)], landing

@@ -4,11 +4,14 @@ from typing import NamedTuple
 
 import shapely
 
-from geometry.readers.ifc.barriers import Barriers
+from geometry.building.unfolding import LEAST_HEADROOM
+from geometry.readers.ifc.barriers import THICKEST_WALL, Barriers
 from geometry.readers.ifc.doorways import Doorway
 from geometry.readers.ifc.flights import Steps
 from geometry.readers.ifc.notes import Notes
 from geometry.readers.ifc.outlines import (
+    Frame,
+    Span,
     common,
     filled,
     grown,
@@ -23,13 +26,11 @@ from geometry.readers.ifc.tiers import ONE_STEP, Space, Tier
 from geometry.shapes.gaps import NARROWEST_PASSAGE
 from geometry.shapes.operations import Area, polygons
 
-THICKEST_WALL = 0.6
-"""In metres. No narrower gap in a building's outline leads outside."""
-
 _NEAR_MISS = 0.04
 """Rooms that are closer than this touch."""
 
 _WIDEST_GAP_IN_A_WALL = 4.0
+_SMALLEST_ROOM = 1.2
 
 
 class Surroundings(NamedTuple):
@@ -39,11 +40,13 @@ class Surroundings(NamedTuple):
         walls: all that is solid.
         indoors: all that walls and rooms enclose.
         fenced: all that they enclose together with railings.
+        flights: the ends of those that meet it, as `Flight.end` gives them.
     """
 
     walls: Area
     indoors: Area
     fenced: Area
+    flights: list[tuple[Frame, Span]]
 
 
 def lay_floor(
@@ -72,12 +75,26 @@ def lay_floor(
             f'"{tier.name}"',
         )
     bare = less(common(indoors, tier.slabs), walls, taken, merged(x.footprint for x in doorways))
-    links = _links(tier, bare, walls, doorways, steps, barriers)
+    ends = [
+        (frame, across)
+        for each in steps
+        for flight in each.flights
+        for frame, across, height in (flight.end(is_head=False), flight.end(is_head=True))
+        if abs(height - tier.height) < ONE_STEP + 0.1
+    ]
+    fronts = [frame.box((0, 0.4), across) for frame, across in ends]
+    links = _links(tier, bare, walls, doorways, fronts, barriers)
     for link in links:
         notes.add(
             "Floor that no space covers links rooms, doors or stairs. People cross it, but nobody "
             "starts on it",
             f"{link.area:.1f} m² {notes.where(link, tier.name)}",
+        )
+    stairs = merged(each.solid.hull for each in steps if not each.is_slab)
+    for rest in polygons(without_slivers(less(bare, stairs, *links), _SMALLEST_ROOM)):
+        notes.add(
+            "This floor has no space, and is left out",
+            f"{rest.area:.0f} m² {notes.where(rest, tier.name)}",
         )
     # A stair's own landing at the height of a storey is part of that storey's floor.
     landings = [
@@ -88,7 +105,15 @@ def lay_floor(
     ]
     floor = without_cracks(merged([*tier.rooms.values(), *links, *landings]), _NEAR_MISS)
     tier.floor = without_slivers(less(floor, walls, railings), _NEAR_MISS).simplify(0.003)
-    return Surroundings(walls, indoors, _enclosed(merged([indoors, railings])))
+    return Surroundings(walls, indoors, _enclosed(merged([indoors, railings])), ends)
+
+
+def keep_headroom(tiers: list[Tier]) -> None:
+    """Nobody walks close beneath another floor, such as a stage or a landing."""
+    for tier in tiers:
+        above = merged(x.floor for x in tiers if 0 < x.height - tier.height < LEAST_HEADROOM)
+        if common(tier.floor, above).area > 0.01:
+            tier.floor = without_slivers(less(tier.floor, above), 0.004)
 
 
 def _enclosed(outlines: Area) -> Area:
@@ -128,17 +153,10 @@ def _links(
     bare: Area,
     walls: Area,
     doorways: list[Doorway],
-    steps: list[Steps],
+    ends: list[shapely.Polygon],
     barriers: Barriers,
 ) -> list[Area]:
     """Stairwells and lobbies that were given no space, and gaps that were left in walls."""
-    ends = [
-        frame.box((0, 0.4), across)
-        for each in steps
-        for flight in each.flights
-        for frame, across, height in (flight.end(is_head=False), flight.end(is_head=True))
-        if abs(height - tier.height) < ONE_STEP + 0.1
-    ]
     doors = [doorway.footprint for doorway in doorways]
     rooms = shapely.STRtree(list(tier.rooms.values()))
     links = []

@@ -3,42 +3,50 @@
 from geometry.readers.ifc.model import Model
 from geometry.readers.ifc.notes import Notes
 from geometry.readers.ifc.passages import Passage
+from geometry.readers.ifc.solids import Surface
 from geometry.readers.ifc.tiers import Tier
 
 _A_FEW_STEPS = 1.5
-"""In metres: how far above the ground a way out may lie."""
+"""In metres: how far above or below the ground a way out may lie."""
 
 
 def on_the_ground(
-    model: Model, outer: list[Passage], tiers: list[Tier], notes: Notes
+    model: Model, outer: list[Passage], tiers: list[Tier], slabs: list[Surface], notes: Notes
 ) -> list[Passage]:
-    """The lowest, and those that the terrain or the building's zero height vouches for."""
+    """Those at the height of the terrain or of the building's zero, and the lowest below that."""
     lowest = min((passage.tier.height for passage in outer), default=0.0)
-    exits = []
+    zero, exits = _zero(model, tiers, slabs), []
     for passage in outer:
-        height = passage.tier.height
-        if height <= min(tier.height for tier in tiers) + _A_FEW_STEPS:
-            exits.append(passage)
-            continue
-        terrain = _terrain(model, passage)
-        is_on_terrain = terrain is not None and height - terrain <= _A_FEW_STEPS
+        height, terrain = passage.tier.height, _terrain(model, passage)
+        ground = next(each for each in (terrain, zero, tiers[0].height) if each is not None)
+        is_level = abs(height - ground) <= _A_FEW_STEPS
+        is_not_aloft = height <= ground + _A_FEW_STEPS
         is_lowest = height <= lowest + _A_FEW_STEPS
-        if is_on_terrain or (is_lowest and passage.tier.is_datum):
+        is_above_zero = zero is not None and height > zero + _A_FEW_STEPS
+        if is_level and (is_lowest or terrain is not None):
             exits.append(passage)
-        elif is_lowest or (passage.tier.is_datum and terrain is None):
+        elif not is_above_zero and (is_lowest or (zero is not None and is_not_aloft)):
             exits.append(passage)
             notes.add(
-                "These doors lie above the lowest storey, and are taken as exits although no "
-                "terrain shows that they reach the ground. Close any that do not",
+                "These outer doors are taken as exits, although no terrain shows that they lie at "
+                "ground level. Close any that do not",
                 passage.where(notes),
             )
         else:
             notes.add(
-                "These outer doors lie high above the lowest exits, as if onto a balcony or a "
-                "roof, so they are no exits",
+                "These outer doors lie high above the ground, as if onto a balcony or a roof, so "
+                "they are no exits. If one does reach the ground, model the terrain in front of it",
                 passage.where(notes),
             )
     return exits
+
+
+def _zero(model: Model, tiers: list[Tier], slabs: list[Surface]) -> float | None:
+    """The height of the storey with elevation zero, unless that is a mere mark, as of sea level."""
+    floors = [tier.height for tier in tiers] + [slab.height for slab in slabs]
+    datums = [storey.height for storey in model.storeys() if storey.is_datum]
+    built = (each for each in datums if any(abs(each - x) <= _A_FEW_STEPS for x in floors))
+    return max(built, default=None)
 
 
 def _terrain(model: Model, passage: Passage) -> float | None:

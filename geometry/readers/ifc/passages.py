@@ -9,7 +9,7 @@ from geometry.readers.ifc.barriers import Barriers
 from geometry.readers.ifc.doorways import Doorway
 from geometry.readers.ifc.floors import Surroundings
 from geometry.readers.ifc.notes import Notes
-from geometry.readers.ifc.outlines import Frame, common, less
+from geometry.readers.ifc.outlines import Frame, common, less, merged
 from geometry.readers.ifc.tiers import Tier
 from geometry.shapes.operations import Area
 
@@ -20,6 +20,7 @@ _CAVITY = 0.2
 """A wider gap between two walls is a place of its own, such as a cupboard."""
 
 _SHORTEST_PORCH = 0.1
+_THICKEST_LINING = 0.06
 
 
 class Passage(NamedTuple):
@@ -28,7 +29,7 @@ class Passage(NamedTuple):
     Attributes:
         floor: what it adds to the floor.
         line: where people are counted.
-        room: the smaller of its rooms, after which it is named.
+        rooms: those that it touches, the smallest first.
         outside: a point in front of it, if it leads out of the building.
     """
 
@@ -36,7 +37,7 @@ class Passage(NamedTuple):
     tier: Tier
     floor: Area
     line: LineString
-    room: str
+    rooms: list[str]
     outside: shapely.Point | None = None
 
     def where(self, notes: Notes) -> str:
@@ -58,6 +59,9 @@ def find_passages(
         if ahead is None and behind is None:
             continue
         met.append(doorway)
+        steps = _steps_in_line(doorway, around)
+        ahead = ahead or _way_to_floor(doorway, frames[0], steps, walls)
+        behind = behind or _way_to_floor(doorway, frames[1], steps, walls)
         if doorway.wall and not _is_clear(doorway, tier, barriers):
             continue
         if ahead and behind:
@@ -68,7 +72,12 @@ def find_passages(
             if fault := _no_way_out(passage, around):
                 notes.add(fault, passage.where(notes))
                 continue
-        if not any(_repeats(passage, other) for other in passages):
+        if _is_walled_up(passage, barriers):
+            notes.add(
+                "A second wall with no opening stands across these doors, so they are left shut",
+                passage.where(notes),
+            )
+        elif not any(_repeats(passage, other) for other in passages):
             passages.append(passage)
     return passages, met
 
@@ -84,6 +93,15 @@ def _way_to_floor(
         starts = [a for a, b in frame.ray(floor, reach, across) if b > doorway.depth / 2 + 0.15]
         found += [start for start in starts[:1] if start < next_wall]
     return (min(found), max(found)) if found else None
+
+
+def _steps_in_line(doorway: Doorway, around: Surroundings) -> Area:
+    """A door may open straight onto a flight, with no floor between them."""
+    return merged(
+        frame.box((-0.5, 0), across)
+        for frame, across in around.flights
+        if abs((frame.ahead / doorway.frame.ahead).imag) < 0.05
+    )
 
 
 def _wall_face(doorway: Doorway, frame: Frame, walls: Area) -> float:
@@ -107,13 +125,26 @@ def _is_clear(doorway: Doorway, tier: Tier, barriers: Barriers) -> bool:
     )
 
 
+def _is_walled_up(passage: Passage, barriers: Barriers) -> bool:
+    """The door's own wall needs no opening, and nor does a lining."""
+    doorway, height = passage.doorway, passage.tier.height
+    leaf = doorway.footprint.buffer(-0.005)
+    return any(
+        common(area, passage.floor).area > _THICKEST_LINING * doorway.width
+        and not area.intersects(leaf)
+        and not barriers.has_opening(element, passage.floor, height)
+        for element, area in barriers.sections(height)
+        if area.intersects(passage.floor)
+    )
+
+
 def _inner(
     doorway: Doorway, tier: Tier, ahead: tuple[float, float], behind: tuple[float, float]
 ) -> Passage:
     frame = doorway.frame
     floor = frame.box((-behind[1] - 0.01, ahead[1] + 0.01), doorway.across)
     line = frame.line_across((ahead[0] - behind[0]) / 2, doorway.across)
-    return Passage(doorway, tier, floor, line, _room(tier, floor))
+    return Passage(doorway, tier, floor, line, _rooms(tier, floor))
 
 
 def _outer(
@@ -125,7 +156,7 @@ def _outer(
         face = max(face, own[0][1] + _SHORTEST_PORCH)
     floor = outwards.box((-behind[1] - 0.01, face), doorway.across)
     line, outside = outwards.line_across(face, doorway.across), outwards.xy(face + 0.45)
-    return Passage(doorway, tier, floor, line, _room(tier, floor), shapely.Point(outside))
+    return Passage(doorway, tier, floor, line, _rooms(tier, floor), shapely.Point(outside))
 
 
 def _no_way_out(passage: Passage, around: Surroundings) -> str | None:
@@ -146,7 +177,7 @@ def _repeats(passage: Passage, other: Passage) -> bool:
     return bool(shared > 0.3 * min(passage.floor.area, other.floor.area))
 
 
-def _room(tier: Tier, floor: Area) -> str:
+def _rooms(tier: Tier, floor: Area) -> list[str]:
     near = [name for name, area in tier.rooms.items() if area.dwithin(floor.centroid, 1.0)]
     touching = [name for name in near if (tier.rooms[name] & floor.buffer(0.02)).area > 0.005]
-    return min(touching, key=lambda name: round(tier.rooms[name].area, 2), default=tier.name)
+    return sorted(touching, key=lambda name: round(tier.rooms[name].area, 2)) or [tier.name]

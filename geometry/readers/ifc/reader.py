@@ -8,7 +8,7 @@ from geometry.readers.ifc.barriers import Barriers
 from geometry.readers.ifc.doorways import Doorway, read_doorways
 from geometry.readers.ifc.erection import erected, occupied, storey_of
 from geometry.readers.ifc.flights import Steps, read_steps
-from geometry.readers.ifc.floors import lay_floor
+from geometry.readers.ifc.floors import keep_headroom, lay_floor
 from geometry.readers.ifc.ground import on_the_ground
 from geometry.readers.ifc.model import Model
 from geometry.readers.ifc.notes import Names, Notes
@@ -24,7 +24,6 @@ from geometry.support.wording import printable
 _NOT_READ = {
     "pieces of furniture": ("IfcFurnishingElement",),
     "lifts or escalators": ("IfcTransportElement",),
-    "elements with no class (IfcBuildingElementProxy)": ("IfcBuildingElementProxy",),
 }
 
 
@@ -33,15 +32,16 @@ def read_ifc(path: Path) -> Building:
     notes, names = Notes(), Names()
     model = Model(path, notes)
     spaces, slabs = read_spaces(model, Names(), notes), read_slabs(model)
-    doorways, steps = read_doorways(model, notes), read_steps(model, notes)
+    doorways, steps = read_doorways(model, notes), read_steps(model, slabs, notes)
     sills = [Surface(doorway.low, doorway.footprint) for doorway in doorways]
-    barriers = Barriers(model)
+    barriers = Barriers(model, notes)
     tiers = find_tiers(model, spaces, slabs, sills, names, notes)
     passages = _lay_floors(model, tiers, spaces, slabs, doorways, steps, barriers, notes)
     if all(passage.outside is None for passage in passages):
-        problem = "The model has no exit: no door or opening leads from a space to the outside."
+        problem = "The model has no exit: no door or opening leads from a space out to the ground."
         raise InputError(" ".join([problem, "Add the outer doors.", *notes.sentences()]))
     stairs = Stairways(tiers, barriers, names, notes).read(steps, slabs, sills)
+    keep_headroom(tiers)
     storeys = [
         storey_of(tier, [each for each in passages if each.tier is tier], names, notes)
         for tier in tiers
@@ -99,7 +99,7 @@ def _lay_floors(
             )
     outer = [passage for passage in passages if passage.outside is not None]
     passages = [passage for passage in passages if passage.outside is None]
-    passages += on_the_ground(model, outer, tiers, notes)
+    passages += on_the_ground(model, outer, tiers, slabs, notes)
     for tier in tiers:
         floor = merged([tier.floor, *(each.floor for each in passages if each.tier is tier)])
         tier.floor = without_cracks(floor, 0.004).simplify(0.0005)
@@ -114,3 +114,8 @@ def _note_what_is_never_read(model: Model, notes: Notes) -> None:
     for words, kinds in _NOT_READ.items():
         if count := len(model.all(*kinds)):
             notes.add("These are neither obstacles nor ways out", f"{count} {words}")
+    if count := len(model.all("IfcBuildingElementProxy")):
+        notes.add(
+            f"Of the elements with no class (IfcBuildingElementProxy, {count} in all), only those "
+            "that are shaped like a wall or a column are obstacles."
+        )

@@ -99,8 +99,10 @@ class Stairways:
             if link not in used:
                 faults.setdefault(id(link.steps), "its flights do not lead from storey to storey")
         for each in steps:
-            if id(each) in faults:
-                self._leave_out(each, faults[id(each)], [x for x in used if x.steps is each])
+            own = [link for link in used if link.steps is each]
+            if id(each) in faults and not each.is_slab:
+                self._leave_out(each, faults[id(each)], own)
+            self._note_doubts(own)
         self._fit_floors(chains, doorways)
         return [self._stair(*pair) for pair in zip(chains, self._wells(chains), strict=True)]
 
@@ -197,6 +199,22 @@ class Stairways:
             if steps.solid.low < tier.height + 1 and steps.solid.high > tier.height + 1.3:
                 body = filled(without_cracks(steps.solid.outline, 0.1)).simplify(0.02)
                 tier.floor = without_slivers(less(tier.floor, body), 0.01)
+
+    def _note_doubts(self, links: list[_Link]) -> None:
+        for link in links:
+            steps, above = link.steps, link.head.tier
+            where = self.notes.located(steps.name, steps.solid.hull)
+            if steps.has_winders:
+                self.notes.add(
+                    "The winders of these stairs are taken as level landings. People are slower "
+                    "on winders than that",
+                    where,
+                )
+            beneath = link.part_within(above.height - 1.5, above.height - 0.5)
+            if common(above.slabs, beneath).area > 0.5 * beneath.area > 0:
+                self.notes.add(
+                    "The slab above these stairs has no opening for them, so one is assumed", where
+                )
 
     def _fit_floors(self, chains: list[list[_Link]], doorways: list[Surface]) -> None:
         """Each floor reaches exactly to its flights, and not beneath or over them."""

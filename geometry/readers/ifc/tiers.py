@@ -9,7 +9,14 @@ import shapely
 from geometry.building.unfolding import LEAST_HEADROOM
 from geometry.readers.ifc.model import Element, Model, NamedHeight, described, family
 from geometry.readers.ifc.notes import Names, Notes, plain
-from geometry.readers.ifc.outlines import common, is_wider, merged, without_cracks, without_slivers
+from geometry.readers.ifc.outlines import (
+    common,
+    is_wider,
+    less,
+    merged,
+    without_cracks,
+    without_slivers,
+)
 from geometry.readers.ifc.solids import Solid, Surface, uncovered
 from geometry.shapes.gaps import NARROWEST_PASSAGE
 from geometry.shapes.operations import Area
@@ -23,6 +30,7 @@ _BELOW_A_SPACE = 0.45
 
 _LARGEST_LANDING = 15.0
 _WIDEST_JOINT = 0.1
+_SMALLEST_VOID = 1.0
 
 
 class Space(NamedTuple):
@@ -45,7 +53,6 @@ class Tier:
 
     name: str
     height: float
-    is_datum: bool = False
     rooms: dict[str, Area] = field(default_factory=dict)
     slabs: Area = field(default_factory=shapely.Polygon)
     floor: Area = field(default_factory=shapely.Polygon)
@@ -108,7 +115,14 @@ def find_tiers(
     patches = []
     for space in spaces:
         near = [slabs[index] for index in tree.query(space.solid.outline)]
-        patches += _patches(space, near) or _without_slab(space, spaces, slabs, treads, notes)
+        carried = _patches(space, near)
+        patches += carried or _without_slab(space, spaces, slabs, treads, notes)
+        void = less(space.solid.outline, treads, *(patch.area for patch in carried))
+        if carried and is_wider(void, _SMALLEST_VOID):
+            notes.add(
+                "No level slab carries part of these rooms, so that part is no floor",
+                f'{void.area:.0f} m² of "{space.name}"',
+            )
     heights: list[float] = []
     for patch in sorted(patches, key=lambda patch: (not patch.is_main, -patch.area.area)):
         is_new = all(abs(patch.height - height) > ONE_STEP for height in heights)
@@ -215,10 +229,10 @@ def _is_a_storey(patch: _Patch, sills: list[Surface]) -> bool:
 def _named(height: float, heights: list[float], stated: list[NamedHeight], names: Names) -> Tier:
     """After the nearest storey of the file. A split level also says how far off that it lies."""
     if not stated:
-        return Tier(names.new(f"storey at {height:.2f} m"), round(height, 3), abs(height) < 0.5)
+        return Tier(names.new(f"storey at {height:.2f} m"), round(height, 3))
     storey = min(stated, key=lambda each: abs(each.height - height))
     offset = height - storey.height
     is_nearest = height == min(heights, key=lambda each: abs(each - storey.height))
     name = storey.name if is_nearest and abs(offset) <= 1 else f"{storey.name} {offset:+.2f} m"
     height = storey.height if abs(offset) < 0.05 else height
-    return Tier(names.new(name), round(height, 3) + 0.0, storey.is_datum and abs(offset) <= 1.5)
+    return Tier(names.new(name), round(height, 3) + 0.0)
