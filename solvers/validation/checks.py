@@ -11,7 +11,8 @@ from geometry.scenario.whole import ROUTE_CHOICES
 from solvers.models.registry import MODELS
 from solvers.parallel.cases import run_cases
 from solvers.running.evacuation import scratch_run
-from solvers.validation.guidelines import guidelines, measure
+from solvers.validation.guidelines import guidelines
+from solvers.validation.verdicts import measure
 
 EXAMPLES = ("room", "two-exits", "classroom", "hall", "office")
 
