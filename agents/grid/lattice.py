@@ -27,6 +27,7 @@ class _Cells(NamedTuple):
     centres: Floats
     squares: Indices
     links: Indices
+    is_fitted: np.ndarray
 
 
 def lay_cells(
@@ -44,6 +45,7 @@ def lay_cells(
             count += len(cells.centres)
     cells = _Cells(*map(np.concatenate, zip(*blocks, strict=True)))
     if levels.joins:
+        cells = _one_to_a_square(plan, cells, size)
         _link_over_joins(plan, cells, size)
     return cells.centres, cells.links.astype(np.int32)
 
@@ -88,7 +90,7 @@ def _on_level(
     cell, step = np.nonzero((links != NONE) & is_near[:, None])
     is_cut = ~shapely.contains(inner, lines_between(centres[cell], centres[links[cell, step]]))
     links[cell[is_cut], step[is_cut]] = NONE
-    return _Cells(centres, squares + first, links)
+    return _Cells(centres, squares + first, links, np.arange(len(centres)) >= is_floor.sum())
 
 
 def _in_passages(
@@ -114,23 +116,38 @@ def _in_passages(
     return squares[square], shapely.get_coordinates(shapely.point_on_surface(pieces[order][first]))
 
 
+def _one_to_a_square(plan: FloorPlan, cells: _Cells, size: float) -> _Cells:
+    """Drop a fitted cell if the level beyond a join fills its square. It would take the links."""
+    a, b = _pairs_over_joins(plan, cells, size)
+    is_twin = (cells.squares[a] == cells.squares[b]).all(axis=1)
+    is_spare = np.zeros(len(cells.centres), bool)
+    is_spare[np.where(cells.is_fitted[a], a, b)[is_twin]] = True
+    is_kept = ~(is_spare & cells.is_fitted)
+    number = np.where(is_kept, is_kept.cumsum() - 1, NONE)
+    cells = cells._replace(links=np.where(cells.links == NONE, NONE, number[cells.links]))
+    return _Cells(*(values[is_kept] for values in cells))
+
+
 def _link_over_joins(plan: FloorPlan, cells: _Cells, size: float) -> None:
-    """Link cells of two levels in neighbouring squares, if the step meets no wall of either."""
+    for ends in zip(*_pairs_over_joins(plan, cells, size), strict=True):
+        here, there = list(ends), list(ends[::-1])
+        moves = (cells.squares[there] - cells.squares[here])[:, None]
+        steps = (moves == STEPS).all(axis=2).argmax(axis=1)
+        if moves.any() and (cells.links[here, steps] == NONE).all():
+            cells.links[here, steps] = there
+
+
+def _pairs_over_joins(plan: FloorPlan, cells: _Cells, size: float) -> tuple[Indices, Indices]:
+    """The cells of two levels whose squares touch, if the step meets no wall of either level."""
     levels, joins = plan.levels, shapely.STRtree(plan.levels.join_lines.ravel())
     near = np.unique(joins.query(shapely.points(cells.centres), "dwithin", distance=3 * size)[0])
     level, true = levels.of(cells.centres[near]), levels.true(cells.centres[near])
     spots = np.column_stack([cells.squares[near], 1.5 * true[:, 2] / _HIGHEST_STEP])
     a, b = KDTree(spots).query_pairs(1.5, p=np.inf, output_type="ndarray").T
-    is_step = (level[a] != level[b]) & (spots[a, :2] != spots[b, :2]).any(axis=1)
-    a, b = a[is_step], b[is_step]
+    a, b = a[level[a] != level[b]], b[level[a] != level[b]]
     barriers = shapely.STRtree([*shapely.get_parts(plan.walls), *(x.line for x in plan.exits)])
     is_free = np.ones(len(a), bool)
     for shift in (levels.shifts[level[a]], levels.shifts[level[b]]):
         strides = lines_between(true[a, :2] + shift, true[b, :2] + shift)
         is_free[barriers.query(strides, "dwithin", distance=0.9 * _CLEARANCE)[0]] = False
-    for ends in zip(near[a[is_free]], near[b[is_free]], strict=True):
-        here, there = list(ends), list(ends[::-1])
-        moves = (cells.squares[there] - cells.squares[here])[:, None]
-        steps = (moves == STEPS).all(axis=2).argmax(axis=1)
-        if (cells.links[here, steps] == NONE).all():
-            cells.links[here, steps] = there
+    return near[a[is_free]], near[b[is_free]]
