@@ -1,7 +1,7 @@
 """Hold the models against laboratory runs, the guideline tests and each other.
 
 It writes validation.md, with its tables and its plot. A target that is missed is listed, and is no
-error. The full size takes about 20 minutes of one core; ranks and cores share it.
+error. The full size takes about an hour of one core; ranks and cores share it.
 """
 
 import argparse
@@ -30,11 +30,20 @@ def _validate_models(
 
         from solvers.validation.accuracy import measure_accuracy
         from solvers.validation.checks import check_agreement, check_guidelines
+        from solvers.validation.guidelines import guidelines
         from solvers.validation.page import find_misses, write_up
+        from solvers.validation.stair_cases import stair_cases
+        from solvers.validation.trends import trend_cases
 
         summary: dict[str, Any] = {"quick": quick, "runs": runs}
         summary |= measure_accuracy(results, runs=runs, quick=quick)
-        summary["guidelines"] = check_guidelines(results, runs=runs, quick=quick)
+        for name, tests in (
+            ("guidelines", guidelines),
+            ("stairs", stair_cases),
+            ("trends", trend_cases),
+        ):
+            summary[name] = check_guidelines(tests(quick=quick), runs=runs)
+            results.add_rows(name, summary[name])
         summary["agreement"] = check_agreement(results, runs=runs, quick=quick)
         summary["misses"] = find_misses(summary)
         (results.folder / "validation.md").write_text(write_up(summary), encoding="utf-8")

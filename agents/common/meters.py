@@ -46,13 +46,13 @@ class Meters(NamedTuple):
 def new_meters(problem: Problem, *, top_speed: float) -> Meters:
     """Exits and narrowings start with no place, so by any time none has passed over its capacity.
 
-    Other gates start with one, or else they would stop a lone walker on open floor.
+    Other gates start with one, or else they would stop a lone walker on open floor or a stair.
     """
     gates = problem.gates
     rate = gates.rates(top_speed)
     widths = np.array([destination.body_width for destination in problem.rules.destinations], float)
     places, passed = np.where(np.isinf(rate), np.inf, 0.0), np.zeros(len(gates.of_exit))
-    places[gates.first_section :] += 1
+    places[gates.is_open_way] += 1
     return Meters(gates.table, gates.of_exit, rate, widths, places, passed)
 
 

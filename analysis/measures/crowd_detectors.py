@@ -23,6 +23,9 @@ class CrowdDetectors:
         ends += [shapely.get_coordinates(line) for line in problem.lines.values()]
         self._cuts = np.reshape([into_walls(each, plan.walkable) for each in ends], (-1, 2, 2))
         self._areas = list(problem.areas.values())
+        self._sizes = [
+            shapely.area(plan.levels.split(area)) @ plan.levels.stretches for area in self._areas
+        ]
         # Nobody leaves by a post itself, at which a door or a line may end.
         sills = [substring(exit.line, 0.05, exit.width - 0.05) for exit in plan.exits]
         self._exits = shapely.MultiLineString(sills)
@@ -62,7 +65,7 @@ class CrowdDetectors:
             people = get_people()
             is_within = shapely.contains_xy(area, people.position) & ~people.is_casualty
             speeds = np.linalg.norm(people.velocity[is_within], axis=1)
-            readings[index] = len(speeds) / area.area, speeds.sum() / max(len(speeds), 1)
+            readings[index] = len(speeds) / self._sizes[index], speeds.sum() / max(len(speeds), 1)
         return readings
 
     def state(self) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from scipy.spatial import KDTree
 
 from geometry.building.capacity import CapacityParameters
 from geometry.building.level_walls import walls_of
+from geometry.building.levels import Levels
 from geometry.jit.compiled import inlined, kernel
 from geometry.scenario import Scenario
 from geometry.shapes.operations import Area, segments
@@ -60,13 +61,13 @@ class Gates:
         of_exit: the gate of each exit. Exits that touch share one.
         segments: the straight pieces of the inner gates; shape (pieces, 2 ends, 2).
         owners: the gate of each piece.
-        first_section: from this one on, they are plain cross-sections and no narrowings.
+        is_open_way: whether a gate is a plain cross-section or part of a stair, and so no door.
     """
 
     of_exit: Indices
     segments: Floats
     owners: Indices
-    first_section: int
+    is_open_way: np.ndarray
     table: Capacities
 
     def __len__(self) -> int:
@@ -112,11 +113,13 @@ def find_gates(scenario: Scenario, parameters: CapacityParameters) -> Gates:
     for gate, outlet in enumerate(outlets):
         of_exit[list(outlet.exits)] = gate
     inner = np.array(lines[len(outlets) :], object)
+    is_open_way = np.arange(len(lines)) >= len(lines) - len(sections)
+    is_open_way[len(outlets) :] |= _are_on_flights(inner, plan.levels)
     return Gates(
         of_exit=of_exit,
         segments=segments(inner).reshape(-1, 2, 2),
         owners=np.arange(len(outlets), len(lines)).repeat(shapely.get_num_points(inner) - 1),
-        first_section=len(lines) - len(sections),
+        is_open_way=is_open_way,
         table=Capacities(
             fitting, full, np.minimum(most, own_rate), shares, factors, parameters.full_flow_speed
         ),
@@ -149,6 +152,15 @@ def _across_the_floor(
     new = np.flatnonzero(_are_new(found @ [1, 1j], needed=needed))
     lines += list(shapely.linestrings(found[new[(len(taken) <= new) & (new < needed)]]))
     return lines, list(shapely.linestrings(found[new[new >= needed]]))
+
+
+def _are_on_flights(lines: np.ndarray, levels: Levels) -> np.ndarray:
+    if not levels.joins:
+        return np.zeros(len(lines), bool)
+    middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
+    is_flight = np.array([level.ends is not None for level in levels.all])
+    at_an_end = shapely.dwithin(shapely.multilinestrings(levels.join_lines[:, 0]), middles, 1e-3)
+    return is_flight[levels.of(shapely.get_coordinates(middles))] | at_an_end
 
 
 def _joins_walls(line: shapely.LineString, walls: shapely.Geometry) -> bool:

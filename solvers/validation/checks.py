@@ -1,5 +1,6 @@
 """The guideline tests and the agreement between the models, as tables."""
 
+from collections.abc import Sequence
 from itertools import product
 from typing import Any
 
@@ -11,8 +12,7 @@ from geometry.scenario.whole import ROUTE_CHOICES
 from solvers.models.registry import MODELS
 from solvers.parallel.cases import run_cases
 from solvers.running.evacuation import scratch_run
-from solvers.validation.guidelines import guidelines
-from solvers.validation.verdicts import measure
+from solvers.validation.verdicts import Guideline, measure
 
 EXAMPLES = ("room", "two-exits", "classroom", "hall", "office")
 
@@ -20,12 +20,12 @@ _DOORS_GOVERN = 3.0
 """An opening governs if it needs this many times as long as the last walk."""
 
 
-def check_guidelines(results: Results, *, runs: int, quick: bool) -> list[dict[str, Any]]:
-    """A row for each test, with each model's result and verdict."""
-    tests = guidelines(quick=quick)
+def check_guidelines(tests: Sequence[Guideline], *, runs: int) -> list[dict[str, Any]]:
+    """A row for each test, with the result and the verdict of each model that it is meant for."""
     seeds = {
         (index, model): range(runs if test.is_averaged and MODELS[model].has_agents else 1)
         for (index, test), model in product(enumerate(tests), MODELS)
+        if MODELS[model].has_agents or not test.needs_agents
     }
     cases = [
         (tests[index], variant, model, seed)
@@ -33,12 +33,14 @@ def check_guidelines(results: Results, *, runs: int, quick: bool) -> list[dict[s
         for variant, seed in product(tests[index].variants, own)
     ]
     found = iter(run_cases(measure, cases))
-    rows: list[dict[str, Any]] = [{"test": t.name, "criterion": t.criterion} for t in tests]
+    not_run = {key: None for model in MODELS for key in (model, f"{model} passes")}
+    rows: list[dict[str, Any]] = [
+        {"test": t.name, "criterion": t.criterion} | not_run for t in tests
+    ]
     for (index, model), own in seeds.items():
         values = np.array([[next(found) for _ in own] for _ in tests[index].variants])
         text, passes = tests[index].judge(values)
         rows[index] |= {model: text, f"{model} passes": bool(passes)}
-    results.add_rows("guidelines", rows)
     return rows
 
 

@@ -1,6 +1,7 @@
 """The guideline tests: runs of scenario files, what to read off them, and a verdict."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import shapely
@@ -14,11 +15,12 @@ from solvers.validation.verdicts import Guideline, people_out, rising, time_of, 
 DENSITIES = (0.5, 1, 2, 3, 4, 5, 6)
 
 
-class Variant(NamedTuple):
+@dataclass(frozen=True)
+class Variant:
     """A file of `examples/guidelines`, with keywords for `read_scenario`."""
 
     file: str
-    reading: dict[str, Any] = {}  # noqa: RUF012
+    reading: dict[str, Any] = field(default_factory=dict)
     opposed_by: int | None = None
     """A size for the second group."""
 
@@ -52,17 +54,6 @@ def guidelines(*, quick: bool) -> list[Guideline]:
             total_time,
             within(26, 34, "{:.1f} s"),
             narrow,
-        ),
-        *(
-            Guideline(
-                f"RiMEA {number}",
-                f"a stair takes {10 / speed:.1f} s, ± 10%",
-                [Variant(f"rimea-0{number}")],
-                _on_the_stair,
-                within(9 / speed, 11 / speed, "{:.1f} s"),
-                narrow,
-            )
-            for number, speed in ((2, 0.6), (3, 0.72))
         ),
         Guideline(
             "RiMEA 4",
@@ -156,11 +147,6 @@ def guidelines(*, quick: bool) -> list[Guideline]:
             for preset in ("design", "lab")
         ),
     ]
-
-
-def _on_the_stair(run: Run) -> list[float]:
-    first, last = (time_of(run, run.measures[f"people {end}"], 0.5) for end in ("first", "last"))
-    return [last - first]
 
 
 def _corridor_speed(run: Run) -> list[float]:

@@ -14,6 +14,8 @@ from geometry.shapes.operations import Area
 
 THRESHOLD = 0.4
 """In metres."""
+SPEED = 1.34
+"""In m/s, on the level. A hand value has one speed for everyone, and so do the cases with one."""
 
 
 def flight(
@@ -65,12 +67,12 @@ def one_flight(people: int, *, width: float = 1.0, length: float = 10.0) -> Scen
     """A room of 200 × 5 m, whose people stand at the head of the stair, 2 to a square metre."""
     plan = flight(box(-200, -2.5, 0, 2.5), width=width, **sloping(length))
     if people == 1:
-        return Scenario(plan, groups=[Group(storey="start", positions=[(-0.2, 0)])])
+        return Scenario(plan, groups=[Group(storey="start", positions=[(-0.2, 0)], speed=SPEED)])
     area = (-people / 10, -2.5, 0, 2.5)
-    return Scenario(plan, groups=[Group(storey="start", area=area, people=people)])
+    return Scenario(plan, groups=[Group(storey="start", area=area, people=people, speed=SPEED)])
 
 
-def two_stairs(distance: float) -> Scenario:
+def two_stairs(distance: float, *, speed: float = SPEED) -> Scenario:
     """Example 1 of the SFPE's guide. The crowd's front starts this far from the doors.
 
     A crowd cannot stand on one line, so the room is lengthened to hold it behind that.
@@ -90,7 +92,7 @@ def two_stairs(distance: float) -> Scenario:
         Storey(name="upper", elevation=-stair["rise"], floor=shapely.union_all(upper)),
         Storey(name="ground", elevation=0, floor=shapely.union_all(thresholds), exits=tuple(exits)),
     ]
-    crowd = Group(storey="upper", area=(front - depth, 0, front, 9.14), people=300)
+    crowd = Group(storey="upper", area=(front - depth, 0, front, 9.14), people=300, speed=speed)
     return Scenario(Building(storeys=storeys, stairs=stairs), groups=[crowd])
 
 

@@ -27,8 +27,8 @@ def find_misses(summary: Mapping[str, Any]) -> list[str]:
         for label, series in (("fitted", FITTED), ("unfitted", UNSEEN)):
             if (mean := _mean_error(found, series, "flow_error")) > 0.10 and not summary["quick"]:
                 misses.append(f"{model}: flow in the {label} runs is off by {mean:.0%} on average")
-    for row in summary["guidelines"]:
-        misses += [f"{m}, {row['test']}: {row[m]}" for m in MODELS if not row[f"{m} passes"]]
+    for row in (*summary["guidelines"], *summary["stairs"], *summary["trends"]):
+        misses += [f"{m}, {row['test']}: {row[m]}" for m in MODELS if row[f"{m} passes"] is False]
     for row in summary["agreement"]:
         if not row["spread"] <= 0.15:
             misses.append(f"{row['example']}: the models differ by {row['spread']:.0%}")

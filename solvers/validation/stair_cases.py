@@ -33,7 +33,7 @@ def stair_cases(*, quick: bool) -> list[Guideline]:
             needs_agents=True,
             is_averaged=False,
         )
-        for name, length in (("IMO 2 and 3", 10), ("NIST 2.2", 100))
+        for name, length in (("RiMEA 2 and 3", 10), ("NIST 2.2", 100))
         for is_climbing in (True, False)
     ]
     cases = [
@@ -43,7 +43,7 @@ def stair_cases(*, quick: bool) -> list[Guideline]:
         case("One flight, 1000", 1421, partial(layouts.one_flight, 1000), is_averaged=False),
         case("Wide flight", 237.7, partial(layouts.one_flight, 100, width=5, length=200)),
         case("Two stairs, from the doors", 246, partial(layouts.two_stairs, 0)),
-        case("Two stairs, from 61 m", 300, partial(layouts.two_stairs, 61)),
+        case("Two stairs, from 61 m", 300, partial(layouts.two_stairs, 61, speed=1.19)),
         case("Nine-storey office", 1524, layouts.office_tower, is_averaged=False),
         *(
             Guideline(
@@ -69,11 +69,10 @@ def _near(right: float, limits: tuple[float, float]) -> Judge:
 
 
 def _time_on_the_stair(run: Run) -> list[float]:
-    paths = [run.trajectories_on(part) for part in ("start", "stair", "goal")]
-    time = np.concatenate([path.time for path in paths])
-    x = np.concatenate([path.position[:, 0] for path in paths])
-    ends = [0, run.plan.levels.all[-1].run]
-    return [float(np.diff(np.interp(ends, x, time))[0])]
+    """From the pace over the whole flight, since a grid's cells blur the moments at its ends."""
+    path = run.trajectories_on("stair")
+    seconds_per_metre = np.polyfit(path.position[:, 0], path.time, 1)[0]
+    return [seconds_per_metre * run.plan.levels.all[-1].run]
 
 
 def _share_out(share: int, run: Run) -> list[float]:

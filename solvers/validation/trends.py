@@ -137,7 +137,7 @@ def trend_cases(*, quick: bool) -> list[Guideline]:
             [partial(_single_file, density) for density in _FILE_BAND],
             _file_speed,
             _in_the_file_band,
-            lab | {"max_time": 20},  # type: ignore[operator]
+            {"preset": "lab", "max_time": 20},
         ),
     ]
 
@@ -206,7 +206,7 @@ def _on_the_stair(run: Run) -> list[float]:
     """The density and the speed, both in plan."""
     stretch, is_steady = run.plan.levels.stretches[-1], _steady(run)
     density, speed = (run.measures[f"{kind} stair"][is_steady] for kind in ("density", "speed"))
-    return [density.mean(), float(np.average(speed, weights=density))]
+    return [density.mean() * stretch, np.average(speed, weights=density) / stretch]
 
 
 def _two_queues(found: Floats) -> tuple[str, bool]:

@@ -19,7 +19,8 @@ def test_the_quick_validation_meets_every_target(tmp_path):
         assert validate.main(["--quick", "--out", str(tmp_path)]) == 0
     summary = summary_in(tmp_path)
     assert summary["misses"] == []
-    assert len(summary["guidelines"]) == 15
+    assert len(summary["guidelines"]) == 13
+    assert [row["continuum passes"] for row in summary["stairs"]] == [None, None, True]
     assert "| RiMEA 12 |" in (tmp_path / "validation.md").read_text(encoding="utf-8")
 
 
