@@ -27,6 +27,7 @@ from geometry.building.plan import Exit, FloorPlan
 from geometry.meshing.mesh import mesh_plan
 from geometry.scenario.parts import Group, Inflow
 from solvers import run_evacuation
+from tests.buildings import crowded, tower
 from tests.support import REPOSITORY
 
 HOSTILE = "</script></svg><img src=x onerror=top.hacked=1>'\"" + "W" * 60
@@ -51,8 +52,14 @@ async function use(frame) {
   const still = look(), last = slide(get("slider").max), first = slide(0);
   get("play").click();
   await new Promise((done) => setTimeout(done, 500));
+  const played = look(), shown = {};
+  for (const button of page.querySelectorAll("#storeys button")) {
+    button.click();
+    const drawn = [...page.querySelectorAll("[data-storey]")].filter((each) => each.offsetHeight);
+    shown[button.value] = [...new Set(drawn.map((each) => each.dataset.storey))].sort();
+  }
   return {
-    still, first, last, played: look(), faults: inner.faults, hacked: "hacked" in window,
+    still, first, last, played, shown, faults: inner.faults, hacked: "hacked" in window,
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
     scripts: page.scripts.length, text: page.body.innerText,
   };
@@ -82,6 +89,8 @@ def seen(finished_run, awkward_run, tmp_path_factory):
     """What Chromium finds in each report at the width of a phone. It starts only once."""
     stored = REPOSITORY / "tests/analysis/stored"
     runs = {"continuum": finished_run, "awkward": awkward_run}
+    out = tmp_path_factory.mktemp("building")
+    runs["building"] = run_evacuation(crowded(tower(), 10), model="grid", out=out)
     runs |= {name: open_run(stored / name) for name in ("version-1", "version-1-agents")}
     pages = [page.report_page(run).replace("<head>", "<head>" + WATCH) for run in runs.values()]
     frames = "".join(f'<iframe width=340 srcdoc="{html.escape(text)}"></iframe>' for text in pages)
@@ -98,7 +107,11 @@ def seen(finished_run, awkward_run, tmp_path_factory):
     return dict(zip(runs, json.loads(html.unescape(found)), strict=True))
 
 
-@pytest.mark.parametrize("name", ["continuum", "awkward", "version-1", "version-1-agents"])
+def test_the_selector_shows_one_storey_or_all(seen):
+    assert seen["building"]["shown"] == {"all": ["0", "1", "2"], "0": ["0"], "1": ["1"], "2": ["2"]}
+
+
+@pytest.mark.parametrize("name", ["continuum", "awkward", "building", "version-1", "version-1-agents"])
 def test_the_page_plays_offline_on_a_phone(seen, name):
     found = seen[name]
     assert found["faults"] == []
