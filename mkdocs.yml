@@ -1,6 +1,6 @@
 ---
 site_name: crowdfem
-site_description: How long a room takes to empty, and where it gets dangerous
+site_description: How long a room or a building takes to empty, and where it gets dangerous
 strict: true
 # So that the pages also open straight from the disk.
 use_directory_urls: false
@@ -56,6 +56,7 @@ nav:
   - How to:
       - how-to/plan.md
       - how-to/scenario.md
+      - how-to/buildings.md
       - how-to/report.md
       - how-to/design.md
       - how-to/large-runs.md
@@ -64,6 +65,7 @@ nav:
       - demos/index.md
   - Reference:
       - reference/plans.md
+      - reference/ifc.md
       - reference/scenarios.md
       - reference/parameters.md
       - reference/outputs.md

@@ -26,7 +26,10 @@ def flight(name, top, bottom, kind=Stair, storeys=("upper", "ground"), **more):
 def two_stairs():
     """A hall above a passage, the same to east and west, with a stair 1 m wide at each end."""
     ground = box(-7.2 - 2, -1, 7.2 + 2, 1) - box(-7.2, -1, 7.2, 1)
-    exits = (exit_at(-9.2, -1, -9.2, 1, name="west exit"), exit_at(9.2, -1, 9.2, 1, name="east exit"))
+    exits = (
+        exit_at(-9.2, -1, -9.2, 1, name="west exit"),
+        exit_at(9.2, -1, 9.2, 1, name="east exit"),
+    )
     return Building(
         storeys=[
             Storey(name="ground", elevation=0, floor=ground, exits=exits),

@@ -28,7 +28,9 @@ from tests.support import REPOSITORY, python, summary_in
 ONLY_PARSED = (
     # These need a run or a drawing of the reader's own.
     "python -m analysis.report first",
+    "python -m geometry.check building.ifc",
     "python -m geometry.check level-2.dxf",
+    "python -m solvers.evacuate building.ifc",
     # These take too long.
     "mpirun -n 8 python -m solvers.evacuate examples/hall.geo --mesh-size 0.1",
     "mpirun -n 8 python examples/papers/fast_tracks.py --full",
@@ -44,6 +46,7 @@ ONLY_PARSED = (
     "python examples/papers/fast_tracks.py",
     # These start ranks of their own, as the tests of MPI do.
     "mpirun -n 8 evacuate examples/room.geo",
+    "mpirun -n 8 python -m solvers.evacuate examples/three-storeys.toml",
     "mpirun -n 8 python -m solvers.evacuate room.geo",
 )
 """The starts of commands whose flags go through their own parser, and no further."""

@@ -298,3 +298,12 @@ def _require_distinct(openings: tuple[Exit | Door, ...], levels: Levels) -> None
                 f"{levels.whereabouts(lines[i])}, which would count the opening twice. Keep one of "
                 "them."
             )
+
+
+def require_one_floor(plan: FloorPlan, task: str) -> None:
+    """Refuse a building, for a `task` that redraws the plan or needs it flat."""
+    if plan.levels.are_stacked:
+        raise InputError(
+            f"{task} works on one floor, and {plan.name} has storeys. Give the plan of one storey, "
+            "or compare whole buildings with solvers.compare."
+        )

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from geometry.building.geo_writer import plan_script
+from geometry.building.plan import require_one_floor
 from geometry.building.wall_runs import widened
 from geometry.problem.problem import typical_flows
 from geometry.scenario import Scenario
@@ -80,6 +81,7 @@ def find_exit_widths(
         require_positive("The time limit", time_limit)
         check_options(options)
         plan = scenario.plan
+        require_one_floor(plan, "Sizing exits")
         wanted = plan.exits if only is None else [plan.exit_named(only)]
         chosen = [
             n

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from geometry.building.geo_writer import plan_script
+from geometry.building.plan import require_one_floor
 from geometry.building.wall_runs import WallChoice, allowed_runs
 from geometry.scenario import Scenario
 from geometry.support.errors import InputError, require_positive
@@ -62,6 +63,7 @@ def optimize_exits(
     """
 
     def optimize(mpi_ranks: MpiRanks) -> Findings:
+        require_one_floor(scenario.plan, "Placing exits")
         if (exit_width is None) == (total_width is None):
             raise InputError("Give either --exit-width or --total-width.")
         if objective not in OBJECTIVES:

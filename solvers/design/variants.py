@@ -1,7 +1,7 @@
 """Makes the cases of a comparison: layouts, times the values of a sweep, times blocked exits."""
 
 from collections.abc import Callable, Mapping, Sequence
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 from geometry.scenario import Scenario
@@ -104,9 +104,15 @@ def _with_crowd(
 
 
 def _blocked(scenario: Scenario) -> dict[str | None, Any]:
-    if len(scenario.plan.exits) < 2:
-        raise InputError(f"{scenario.plan.name} has one exit, so blocking it lets nobody out.")
-    return {None: scenario} | {
-        exit.name: scenario.changed(closures=[*scenario.closures, Closure(opening=exit.name)])
-        for exit in scenario.plan.exits
-    }
+    plan = scenario.plan
+    stairs = list(dict.fromkeys(each.stairwell or each.name for each in plan.stair_doors))
+    kinds = [names for names in ([exit.name for exit in plan.exits], stairs) if len(names) > 1]
+    if not kinds:
+        raise InputError(f"{plan.name} has one exit, so blocking it lets nobody out.")
+    variants: dict[str | None, Any] = {None: scenario}
+    for name in chain(*kinds):
+        try:
+            variants[name] = scenario.changed(closures=[*scenario.closures, Closure(opening=name)])
+        except InputError as error:
+            variants[name] = error
+    return variants

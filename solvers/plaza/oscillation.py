@@ -61,9 +61,11 @@ def simulate_plaza(
     """
 
     def run(mpi_ranks: MpiRanks) -> Findings:
+        from geometry.building.plan import require_one_floor
         from geometry.meshing.mesh import mesh_plan
         from solvers.plaza.parameters import PlazaParameters
 
+        require_one_floor(plan, "The mean field")
         model = PlazaParameters().changed(parameters or {})
         require_positive("The duration", duration)
         require_positive("The mesh size", mesh_size)

@@ -111,7 +111,9 @@ def test_the_selector_shows_one_storey_or_all(seen):
     assert seen["building"]["shown"] == {"all": ["0", "1", "2"], "0": ["0"], "1": ["1"], "2": ["2"]}
 
 
-@pytest.mark.parametrize("name", ["continuum", "awkward", "building", "version-1", "version-1-agents"])
+@pytest.mark.parametrize(
+    "name", ["continuum", "awkward", "building", "version-1", "version-1-agents"]
+)
 def test_the_page_plays_offline_on_a_phone(seen, name):
     found = seen[name]
     assert found["faults"] == []

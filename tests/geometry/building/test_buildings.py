@@ -26,7 +26,8 @@ IN_MID_ROOM = flight("steps", (3, 2, 3, 3), (3 + RUN, 2, 3 + RUN, 3))
 
 
 @pytest.mark.parametrize(
-    ("riser", "tread", "speed"), [(191, 254, 0.86), (178, 279, 0.92), (165, 305, 0.99), (165, 330, 1.05)]
+    ("riser", "tread", "speed"),
+    [(191, 254, 0.86), (178, 279, 0.92), (165, 305, 0.99), (165, 330, 1.05)],
 )
 def test_the_speed_on_a_stair_is_that_of_the_sfpe_table(riser, tread, speed):
     stair = IN_MID_ROOM.changed(riser=riser / 1000, tread=tread / 1000)
@@ -50,7 +51,11 @@ def test_a_building_is_one_mesh_at_its_true_heights(seed):
     a, b, c = mesh.true_points[mesh.triangles].swapaxes(0, 1)
     assert np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2 == pytest.approx(area)
     assert mesh.node_areas.sum() == pytest.approx(area)
-    edges = {frozenset(edge) for corners in mesh.triangles for edge in zip(corners, np.roll(corners, 1), strict=True)}
+    edges = {
+        frozenset(edge)
+        for corners in mesh.triangles
+        for edge in zip(corners, np.roll(corners, 1), strict=True)
+    }
     assert len(mesh.points) - len(edges) + len(mesh.triangles) == 1  # one piece, with no hole
 
 

@@ -10,7 +10,7 @@ from shapely import box
 
 from analysis import open_run
 from geometry import Building, Closure, Group, InputError, Ramp, Scenario, SlowArea, Storey
-from solvers import capacity, compare, optimize, oscillate, run_evacuation, widths
+from solvers import capacity, compare, compare_layouts, optimize, oscillate, run_evacuation, widths
 from solvers.models.registry import MODELS
 from solvers.parallel.ranks import alone
 from solvers.validation import layouts
@@ -73,7 +73,9 @@ def test_a_random_tower_empties_no_faster_than_its_stair_allows(model, seed):
     # Each stair carries everyone from beyond it, and they clear in turn.
     stairs = list(run.result.stairs.values())[:: -1 if is_climbing else 1]
     each = people / len(stairs)
-    assert [s.people for s in stairs] == pytest.approx(each * np.arange(1, len(stairs) + 1), abs=0.51)
+    assert [s.people for s in stairs] == pytest.approx(
+        each * np.arange(1, len(stairs) + 1), abs=0.51
+    )
     times = [stair.clear_time for stair in stairs] + [run.evacuation_time]
     assert times == sorted(times)
 
@@ -83,14 +85,21 @@ def test_stacked_floors_do_not_feel_each_other(model):
     def counts(above):
         floor = box(0, 0, 6, 4)
         storeys = [
-            Storey(name=name, elevation=3 * n, floor=floor, exits=(exit_at(6, 1, 6, 2, name=f"{name} exit"),))
+            Storey(
+                name=name,
+                elevation=3 * n,
+                floor=floor,
+                exits=(exit_at(6, 1, 6, 2, name=f"{name} exit"),),
+            )
             for n, name in enumerate(("ground", "upper"))
         ]
         groups = [
             Group(storey="ground", positions=[(1, 3)], speed=1.0),
             Group(storey="upper", people=above, speed=1.0, delay=30),
         ]
-        run = run_evacuation(Scenario(Building(storeys=storeys), groups=groups), model=model, max_time=10)
+        run = run_evacuation(
+            Scenario(Building(storeys=storeys), groups=groups), model=model, max_time=10
+        )
         return run.egress.exits["ground exit"]
 
     assert counts(60) == pytest.approx(counts(1), abs=0.01)
@@ -134,7 +143,9 @@ def test_a_walker_keeps_the_speed_of_the_flight_in_mid_room(model, more, is_clim
         for n, name in enumerate(names)
     ]
     foot = 3 + 3 * RUN
-    building = Building(storeys=storeys, stairs=[flight("s", (3, 2, 3, 4), (foot, 2, foot, 4), **more)])
+    building = Building(
+        storeys=storeys, stairs=[flight("s", (3, 2, 3, 4), (foot, 2, foot, 4), **more)]
+    )
     walker = Group(storey=start, positions=[(19 if is_climbing else 1, 3)], speed=1.34)
     path = run_evacuation(Scenario(building, groups=[walker]), model=model).trajectories_on("s")
     in_plan = abs(np.polyfit(path.time, path.position[:, 0], 1)[0])
@@ -144,7 +155,9 @@ def test_a_walker_keeps_the_speed_of_the_flight_in_mid_room(model, more, is_clim
 def test_the_grid_keeps_its_pace_on_a_flight_that_ends_on_a_threshold():
     scenario = layouts.one_flight(40, width=5, length=30)
     by_hand = 30 / 0.922 + 39 / (PER_METRE * 4.7)
-    assert run_evacuation(scenario, model="grid").evacuation_time == pytest.approx(by_hand, rel=0.15)
+    assert run_evacuation(scenario, model="grid").evacuation_time == pytest.approx(
+        by_hand, rel=0.15
+    )
 
 
 @in_each_model
@@ -175,7 +188,10 @@ def test_a_run_resumes_to_the_very_same_end_and_opens_again(model):
     run_evacuation(scenario, model=model, out="cut", resume=True)
     resumed = open_run("cut")
     assert resumed.egress.remaining.tolist() == whole.egress.remaining.tolist()
-    assert (resumed.result.stairs, resumed.result.storeys) == (whole.result.stairs, whole.result.storeys)
+    assert (resumed.result.stairs, resumed.result.storeys) == (
+        whole.result.stairs,
+        whole.result.storeys,
+    )
     assert resumed.plan.parts == scenario.plan.parts
     fields = pyvista.get_reader(resumed.folder / "fields.pvd").read()[0]
     assert fields.bounds[4:] == pytest.approx((0, 6))
@@ -219,12 +235,18 @@ def test_pedpy_loads_a_storey_of_an_ensemble():
 def test_compare_and_capacity_work_on_buildings(tmp_path):
     assert compare.main(["narrow.toml", "wide.toml", "--out", "compared"]) == 0
     assert summary_in(tmp_path / "compared")["ranking"] == ["wide.toml", "narrow.toml"]
-    assert capacity.main(["narrow.toml", "--time", "60", "--out", "most"]) == 0
+    assert capacity.main(["narrow.toml", "--time-limit", "60", "--out", "most"]) == 0
     assert 0.7 < summary_in(tmp_path / "most")["people"] / (60 * PER_METRE * 0.6) < 1
 
 
+def test_blocking_each_way_out_loses_each_stair_too():
+    found = compare_layouts({"hall": crowded(two_stairs(), 20)}, block_each=True, pictures=False)
+    assert found.summary["ranking"][0] == "all open"
+    assert {"west blocked", "east blocked", "east exit blocked"} < set(found.summary["ranking"])
+
+
 @pytest.mark.parametrize(
-    ("command", "flags"), [(optimize, []), (widths, ["--time", "60"]), (oscillate, [])]
+    ("command", "flags"), [(optimize, []), (widths, ["--time-limit", "60"]), (oscillate, [])]
 )
 def test_the_commands_for_one_floor_refuse_a_building(command, flags, capsys):
     assert command.main(["narrow.toml", *flags]) == 2
