@@ -43,7 +43,7 @@ def two_stairs():
 
 
 def tower(storeys=3, *, width=1.2, door=1.2, exit_on=0, turn=0.0, origin=(0, 0), height=3.0):
-    """Rooms of 5 × 4 m above each other, with a stairwell in the east. It may be turned and moved."""
+    """Rooms of 5 × 4 m above each other, with a stairwell in the east, turned and moved."""
 
     def placed(shape):
         turned = shapely.affinity.rotate(shape, turn, origin=(0, 0))

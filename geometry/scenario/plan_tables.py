@@ -88,8 +88,9 @@ def open_building(
     def read(table: StoreyTable, define: Mapping[str, Any]) -> FloorPlan:
         options = table.options(overrides | ({"define": define} if define else {}))
         options.pop("close", None)
+        options["require_exit"] = False
         if (key := repr((table.file, options))) not in plans:  # storeys often share a drawing
-            plans[key] = read_plan(beside(path, table.file), **options, require_exit=False)
+            plans[key] = read_plan(beside(path, table.file), **options)
         return plans[key]
 
     storeys, notices, hashes, unknown = [], dict[str, None](), hashlib.sha256(), set(define)

@@ -198,9 +198,14 @@ def test_a_run_resumes_to_the_very_same_end_and_opens_again(model):
 
 
 def test_two_ranks_give_the_result_of_one(tmp_path):
+    script = """if True:
+        import sys, solvers.evacuate, solvers.running.jobs
+        solvers.running.jobs._NODES_PER_RANK = 1  # or one rank would take so small a mesh
+        sys.exit(solvers.evacuate.main(sys.argv[1:]))
+    """
     for ranks in (None, 2):
         flags = ["--no-pictures", "--out", f"on-{ranks}"]
-        done = python("-m", "solvers.evacuate", "narrow.toml", *flags, ranks=ranks)
+        done = python("-c", script, "narrow.toml", *flags, ranks=ranks)
         assert done.returncode == 0, done.stderr
     one, two = open_run("on-None"), open_run("on-2")
     assert two.summary["ranks"] == 2
@@ -224,8 +229,8 @@ def test_pedpy_loads_a_storey_of_an_ensemble():
     assert run.result.stairs["well from floor 1"].people == 20
     for part, people in (("floor 2", 10), ("floor 0", 20), ("well from floor 2", 10)):
         file = run.trajectory_file(part)
-        paths = pedpy.load_trajectory_from_jupedsim_sqlite(file)
-        floor = pedpy.load_walkable_area_from_jupedsim_sqlite(file)
+        paths = pedpy.load_trajectory_from_jupedsim_sqlite(trajectory_file=file)
+        floor = pedpy.load_walkable_area_from_jupedsim_sqlite(trajectory_file=file)
         assert paths.data.id.nunique() == people
         assert pedpy.is_trajectory_valid(traj_data=paths, walkable_area=floor)
     with pytest.raises(InputError, match="trajectories_on"):
@@ -236,7 +241,9 @@ def test_compare_and_capacity_work_on_buildings(tmp_path):
     assert compare.main(["narrow.toml", "wide.toml", "--out", "compared"]) == 0
     assert summary_in(tmp_path / "compared")["ranking"] == ["wide.toml", "narrow.toml"]
     assert capacity.main(["narrow.toml", "--time-limit", "60", "--out", "most"]) == 0
-    assert 0.7 < summary_in(tmp_path / "most")["people"] / (60 * PER_METRE * 0.6) < 1
+    walk = 5.55 / 0.922 + (2 + 8) / 1.34  # two flights, their landing, and the ground floor
+    by_hand = (60 - walk) * PER_METRE * 0.6
+    assert 0.85 * by_hand < summary_in(tmp_path / "most")["people"] < by_hand + 1
 
 
 def test_blocking_each_way_out_loses_each_stair_too():
@@ -246,7 +253,12 @@ def test_blocking_each_way_out_loses_each_stair_too():
 
 
 @pytest.mark.parametrize(
-    ("command", "flags"), [(optimize, []), (widths, ["--time-limit", "60"]), (oscillate, [])]
+    ("command", "flags"),
+    [
+        (optimize, ["--exits", "1", "--exit-width", "1"]),
+        (widths, ["--time-limit", "60"]),
+        (oscillate, []),
+    ],
 )
 def test_the_commands_for_one_floor_refuse_a_building(command, flags, capsys):
     assert command.main(["narrow.toml", *flags]) == 2
