@@ -227,7 +227,7 @@ def test_the_two_back_ends_agree_on_a_stair():
 def test_pedpy_loads_a_storey_of_an_ensemble():
     run = run_evacuation(crowded(tower(), 10), model="social-force", runs=2)
     assert run.result.stairs["well from floor 1"].people == 20
-    for part, people in (("floor 2", 10), ("floor 0", 20), ("well from floor 2", 10)):
+    for part, people in (("floor 2", 10), ("floor 0", 20), ("well from floor 1", 20)):
         file = run.trajectory_file(part)
         paths = pedpy.load_trajectory_from_jupedsim_sqlite(trajectory_file=file)
         floor = pedpy.load_walkable_area_from_jupedsim_sqlite(trajectory_file=file)
