@@ -54,7 +54,7 @@ def trend_cases(*, quick: bool) -> list[Guideline]:
         *(
             Guideline(
                 name,
-                "crowded at the room's exit and at the stair, and less so between",
+                "the peak density at the room's exit and at the stair is above that between",
                 [partial(layouts.room_and_stair, people, rise=rise)],
                 _peak_densities,
                 _two_queues,
@@ -197,9 +197,7 @@ def _steady(run: Run) -> np.ndarray:
 
 
 def _peak_densities(run: Run) -> list[float]:
-    is_steady = _steady(run)
-    means = [run.measures[f"density {area}"][is_steady].mean() for area in run.result.areas]
-    return [*means, steady_flow(run)]
+    return [*(area.peak_density for area in run.result.areas.values()), steady_flow(run)]
 
 
 def _on_the_stair(run: Run) -> list[float]:
