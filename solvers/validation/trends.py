@@ -10,7 +10,14 @@ from analysis import Run, steady_flow
 from geometry import Distribution, Exit, FloorPlan, Group, Scenario
 from geometry.support.arrays import Floats
 from solvers.validation import layouts
-from solvers.validation.verdicts import Guideline, people_out, rising, time_of, total_time
+from solvers.validation.verdicts import (
+    LEAST_RISE,
+    Guideline,
+    people_out,
+    rising,
+    time_of,
+    total_time,
+)
 
 _STAIR_BANDS = {
     "down": ((0.66, 0.55, 0.48), (1.12, 0.89, 0.76)),
@@ -227,10 +234,8 @@ def _in_the_stair_bands(found: Floats) -> tuple[str, bool]:
 
 def _levelling(found: Floats) -> tuple[str, bool]:
     times = found[:, :, 0].mean(axis=1)
-    is_level = abs(times[-1] / times[-2] - 1) < 0.05
-    return ", ".join(f"{time:.0f}" for time in times) + " s", bool(
-        is_level and times[0] < times[-1]
-    )
+    passes = LEAST_RISE * times[0] < times[-1] and abs(times[-1] / times[-2] - 1) < 0.05
+    return ", ".join(f"{time:.0f}" for time in times) + " s", bool(passes)
 
 
 def _not_faster(found: Floats) -> tuple[str, bool]:

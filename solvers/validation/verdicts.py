@@ -15,6 +15,9 @@ type Maker = Callable[[], Scenario | tuple[Scenario, dict[str, Any]]]
 
 type Judge = Callable[[Floats], tuple[str, bool]]
 
+LEAST_RISE = 1.01
+"""The ratio above which one value counts as greater than another. Less may be mere scatter."""
+
 
 class Guideline(NamedTuple):
     """`judge` takes what `read` returns, with the shape (variants, seeds, values)."""
@@ -72,6 +75,7 @@ def rising(form: str = "{:.0f}", unit: str = " s") -> Judge:
 
     def judge(found: Floats) -> tuple[str, bool]:
         values = found[:, :, 0].mean(axis=1)
-        return ", ".join(map(form.format, values)) + unit, bool((np.diff(values) > 0).all())
+        rises = values[1:] > LEAST_RISE * values[:-1]
+        return ", ".join(map(form.format, values)) + unit, bool(rises.all())
 
     return judge
