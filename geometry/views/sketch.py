@@ -121,9 +121,10 @@ def _draw_routes(
 def _draw_storey(axes: Axes, view: StoreyView, doors: list[Door]) -> None:
     axes.add_patch(patch_from_polygon(view.floor, fill=False, color=WALL_COLOUR, linewidth=1.5))
     doors = view.openings(doors)
+    rooms = view.plan.areas if view.elevation is not None else {}
     for door in doors:
         axes.plot(*door.line.xy, color=_DOOR_COLOUR, linewidth=2)
-        if len(doors) <= _MOST_DOORS_NAMED:
+        if len(doors) <= _MOST_DOORS_NAMED and door.name.rpartition(" door")[0] not in rooms:
             axes.annotate(door.name, door.centre, **_DOOR_NAME_STYLE)
     for exit in view.openings(view.plan.exits):
         _draw_exit(axes, exit)
