@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from geometry.building.plan import FloorPlan
 from geometry.readers.assembly.exits import ExitChoice
 from geometry.readers.drawings.text import require_small
+from geometry.readers.drawings.tracing import Tracing
 from geometry.readers.isolation import read_in_child
 from geometry.readers.request import Request
 from geometry.support import limits
@@ -23,6 +25,7 @@ def read_plan(
     define: Mapping[str, float | str] | None = None,
     layers: Mapping[str, str | Sequence[str]] | None = None,
     require_exit: bool = True,
+    level: str | float | None = None,
 ) -> FloorPlan:
     """Read a Gmsh `.geo` or `.msh` file, or a `.dxf`, `.wkt` or `.geojson` drawing.
 
@@ -36,14 +39,21 @@ def read_plan(
             that the file states, or else m.
         scale: metres per unit of the file, in place of `units`.
         define: new values for constants of a `.geo` file.
-        layers: the names of layers or groups, by role: floor, obstacles, walls, exits, doors or
-            crowd.
+        layers: the names of layers or groups, by role: floor, rooms, obstacles, walls, windows,
+            exits, doors, crowd or ignore.
         require_exit: if False, a plan with none gets a stand-in, for `optimize_exits` to replace.
+        level: the storey to read from a drawing that holds several: its name, or its height.
 
     Raises:
         InputError: if the file does not describe a floor with an exit, or is beyond a limit.
     """
-    request = Request.of(Path(path), exits, units, scale, define or {}, layers or {})
+    options = {"exits": exits, "units": units, "scale": scale, "define": define, "layers": layers}
+    return trace_plan(path, **options, require_exit=require_exit, level=level)[0]
+
+
+def trace_plan(path: str | Path, **options: Any) -> tuple[FloorPlan, Tracing]:
+    """As `read_plan`, together with what the file holds."""
+    request = Request.of(Path(path), **options)
     if not request.path.is_file():
         raise InputError(
             f"There is no file {path}. Check the path. For plans to try, run "
@@ -53,7 +63,7 @@ def read_plan(
         _require_small_model(request.path)
     else:
         require_small(request.path)
-    return read_in_child(request._replace(require_exit=require_exit))
+    return read_in_child(request)
 
 
 def _require_small_model(path: Path) -> None:

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 from geometry.building.plan import FloorPlan
+from geometry.readers.drawings.tracing import Tracing
 from geometry.readers.interpret import interpret
 from geometry.support.errors import InputError
 
@@ -22,15 +23,16 @@ def _answer(scratch: Path) -> None:
         with contextlib.suppress(ValueError):  # the system's own limit is lower
             resource.setrlimit(kind, (most, resource.getrlimit(kind)[1]))
     answer: FloorPlan | InputError
+    tracing = Tracing()
     try:
-        answer = interpret(request, scratch)
+        answer = interpret(request, scratch, tracing)
     except InputError as error:
         answer = error
     except OSError as error:
         if error.filename is None or scratch in Path(error.filename).parents:
             raise
         answer = InputError(f"{error.filename} cannot be read: {error.strerror}.")
-    (scratch / "answer").write_bytes(pickle.dumps(answer))
+    (scratch / "answer").write_bytes(pickle.dumps((answer, tracing)))
 
 
 if __name__ == "__main__":

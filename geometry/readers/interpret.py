@@ -1,17 +1,29 @@
 """The steps from a file to a plan: parse, scale, assemble the floor, and place its openings."""
 
 import hashlib
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import shapely
 
 from geometry.building.plan import FloorPlan
-from geometry.readers.assembly.exits import choose_exits
+from geometry.readers.assembly.casting import (
+    cast_in_metres,
+    guesses,
+    one_storey,
+    require_plausible_unit,
+)
+from geometry.readers.assembly.door_symbols import strokes_of
+from geometry.readers.assembly.doorways import Doorways, has_walls
+from geometry.readers.assembly.exits import candidate_groups, choose_exits
 from geometry.readers.assembly.floor import assemble_floor
+from geometry.readers.assembly.floor_source import with_a_floor
 from geometry.readers.assembly.inner_doors import with_named_doors
 from geometry.readers.assembly.layers import drawing_from_layers
-from geometry.readers.drawings.drawing import Drawing
+from geometry.readers.drawings.drawing import Drawing, Layer, Sheet
 from geometry.readers.drawings.roles import with_roles
+from geometry.readers.drawings.tracing import TracedLayer, Tracing
 from geometry.readers.drawings.units import in_metres, require_plausible_size
 from geometry.readers.formats.dxf import read_dxf
 from geometry.readers.formats.geo_script import copy_script
@@ -22,21 +34,29 @@ from geometry.readers.formats.wkt import read_wkt
 from geometry.readers.ifc.reader import read_ifc
 from geometry.readers.request import Request
 from geometry.shapes.gaps import NARROWEST_PASSAGE
-from geometry.shapes.operations import polygons, whereabouts
+from geometry.shapes.operations import polygons, segments, whereabouts
+from geometry.support.errors import InputError
 from geometry.support.wording import printable
 
 
-def interpret(request: Request, scratch: Path) -> FloorPlan:
-    """Read a plan in this process, with no limit on time or memory."""
+def interpret(request: Request, scratch: Path, tracing: Tracing | None = None) -> FloorPlan:
+    """Read a plan in this process, with no limit on time or memory, and fill in the `tracing`."""
     if request.is_ifc:
         return read_ifc(request.path)
-    drawing = _drawing(request, scratch)
-    layout = assemble_floor(drawing)
+    tracing = tracing or Tracing()
+    ends = [choice for choice in request.exits if not isinstance(choice, str | int)]
+    given = [shapely.LineString([choice[:2], choice[2:]]) for choice in ends]
+    layout = assemble_floor(_drawing(request, scratch, given, tracing), given)
+    drawing, tracing.floor = layout.drawing, layout.floor
+    tracing.openings = {x.number: x.shape.geoms[0] for x in candidate_groups(drawing, layout.floor)}
     if request.factor is None:
         require_plausible_size(layout.floor, drawing.unit)
     floor, exits, exit_notices = choose_exits(
         drawing, layout.floor, request.exits, is_required=request.require_exit
     )
+    if request.exits and has_walls(drawing):
+        doorways = Doorways(floor, layout.outline)
+        exits = tuple(replace(exit, line=doorways.exit_at(exit.line)) for exit in exits)
     if request.factor is None:
         require_plausible_size(floor, drawing.unit, narrowest_exit=min(e.width for e in exits))
     plan = FloorPlan(
@@ -52,7 +72,9 @@ def interpret(request: Request, scratch: Path) -> FloorPlan:
     return with_named_doors(plan, drawing, _closed_gaps(plan))
 
 
-def _drawing(request: Request, scratch: Path) -> Drawing:
+def _drawing(
+    request: Request, scratch: Path, exits: list[shapely.LineString], tracing: Tracing
+) -> Drawing:
     path = request.path
     match path.suffix.lower():
         case ".geo":
@@ -60,12 +82,57 @@ def _drawing(request: Request, scratch: Path) -> Drawing:
         case ".msh":
             drawing = read_msh(path, scratch)
         case ".dxf":
-            return drawing_from_layers(read_dxf(path), request.roles, request.factor)
+            return _from_sheet(read_dxf(path), request, exits, tracing)
         case suffix:
             read = read_wkt if suffix == ".wkt" else read_geojson
             sheet = read(path, is_unit_given=request.factor is not None)
-            return drawing_from_layers(sheet, request.roles, request.factor)
-    return with_roles(in_metres(drawing, request.factor or 1), request.roles)
+            return _from_sheet(sheet, request, exits, tracing)
+    notices = []
+    if request.factor is None and drawing.scale != 1:
+        notices.append(f"As Mesh.ScalingFactor says, a unit of the file is {drawing.scale:g} m.")
+        request = request._replace(factor=drawing.scale)
+    if not drawing.surfaces:
+        layers = [
+            Layer(x.label, (str(x.number),), lines=list(shapely.get_parts(x.shape)))
+            for x in drawing.curve_groups
+        ]
+        return _from_sheet(
+            Sheet(str(path), layers, notices=tuple(notices)), request, exits, tracing
+        )
+    if request.level is not None:
+        raise InputError(f"{path} holds one level. Leave --level out.")
+    drawing = with_roles(
+        in_metres(replace(drawing, notices=tuple(notices)), request.factor or 1), request.roles
+    )
+    tracing.layers = [
+        TracedLayer(x.label, x.role, segments(x.shape.boundary)) for x in drawing.surface_groups
+    ]
+    tracing.layers += [
+        TracedLayer(x.label, x.role, segments(x.shape)) for x in drawing.curve_groups
+    ]
+    return drawing
+
+
+def _from_sheet(
+    sheet: Sheet, request: Request, exits: list[shapely.LineString], tracing: Tracing
+) -> Drawing:
+    def trace() -> None:
+        tracing.layers = [
+            TracedLayer(x.name, role, segments(np.array(strokes_of(x), object))) for x, role in cast
+        ]
+
+    notices: list[str] = []
+    cast, unit = cast_in_metres(sheet, request.roles, request.factor, notices)
+    try:
+        cast = one_storey(sheet.file, cast, request.level, notices)
+        if request.factor is None:
+            require_plausible_unit(cast, unit)
+        cast = with_a_floor(cast, exits, notices, is_map=sheet.is_map)
+    finally:
+        trace()
+    drawing = drawing_from_layers(sheet.file, cast, exits, notices)
+    notices += guesses(cast, request.roles)
+    return replace(drawing, unit=unit, notices=(*sheet.notices, *notices))
 
 
 def _closed_gaps(plan: FloorPlan) -> list[str]:

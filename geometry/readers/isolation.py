@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 
 from geometry.building.plan import FloorPlan
+from geometry.readers.drawings.tracing import PlanError, Tracing
 from geometry.readers.request import Request
 from geometry.support import limits
 from geometry.support.child_process import run_module
@@ -20,8 +21,8 @@ _BUSIEST = 8
 """How many times its processor time the child may take by the clock."""
 
 
-def read_in_child(request: Request) -> FloorPlan:
-    """The plan, as `geometry.readers.child` reads it in a scratch folder."""
+def read_in_child(request: Request) -> tuple[FloorPlan, Tracing]:
+    """The plan and what its file holds, as `geometry.readers.child` reads it in a scratch folder."""
     path, seconds, memory = request.path, limits.PARSE_SECONDS, limits.PARSE_BYTES
     if_slow = (
         "Look for a loop with no end or for walls that cross each other, and leave out detail."
@@ -59,7 +60,10 @@ def read_in_child(request: Request) -> FloorPlan:
             )
         if child.returncode:
             raise RuntimeError(f"The reader of {path} failed:\n{child.stderr}")
-        answer: FloorPlan | InputError = pickle.loads((Path(scratch) / "answer").read_bytes())
+        answer, tracing = pickle.loads((Path(scratch) / "answer").read_bytes())
+    if type(answer) is InputError and (tracing.layers or tracing.floor):
+        answer = PlanError(*answer.args)
+        answer.tracing = tracing
     if isinstance(answer, InputError):
         raise answer
-    return answer
+    return answer, tracing

@@ -22,6 +22,7 @@ class Request(NamedTuple):
     define: dict[str, float | str]
     roles: dict[str, Role]
     require_exit: bool = True
+    level: str | None = None
 
     @property
     def is_ifc(self) -> bool:
@@ -32,11 +33,14 @@ class Request(NamedTuple):
     def of(
         cls,
         path: Path,
-        exits: Sequence[ExitChoice],
-        units: str | None,
-        scale: float | None,
-        define: Mapping[str, float | str],
-        layers: Mapping[str, str | Sequence[str]],
+        exits: Sequence[ExitChoice] = (),
+        units: str | None = None,
+        scale: float | None = None,
+        define: Mapping[str, float | str] | None = None,
+        layers: Mapping[str, str | Sequence[str]] | None = None,
+        *,
+        require_exit: bool = True,
+        level: str | float | None = None,
     ) -> "Request":
         """Check what can be checked without opening the file."""
         suffix = path.suffix.lower()
@@ -53,8 +57,13 @@ class Request(NamedTuple):
         is_stated = units is not None or scale is not None
         if suffix == ".ifc":
             _refuse_for_ifc(path, exits=bool(exits), layers=bool(layers), unit=is_stated)
+        if suffix == ".ifc" and level is not None:
+            raise InputError(
+                f"--level does not apply to {path}, which is read whole. Leave it out."
+            )
         factor = metres_per_unit(units=units, scale=scale) if is_stated else None
-        return cls(path, tuple(exits), factor, dict(define), chosen_roles(layers))
+        roles, chosen = chosen_roles(layers or {}), None if level is None else str(level)
+        return cls(path, tuple(exits), factor, dict(define or {}), roles, require_exit, chosen)
 
 
 def _refuse_for_ifc(path: Path, *, exits: bool, layers: bool, unit: bool) -> None:

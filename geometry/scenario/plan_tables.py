@@ -43,6 +43,7 @@ class PlanTable(Record):
     close: Annotated[tuple[str, ...], Listed] = ()
     define: dict[str, Any] | None = None
     layers: dict[str, Annotated[tuple[str, ...], Listed]] | None = None
+    level: Annotated[str, BeforeValidator(str)] | None = None
 
     def options(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
         """Its keywords, under those of the command line."""

@@ -7,6 +7,7 @@ import shapely
 from numpy.typing import NDArray
 
 from geometry.shapes.operations import segments
+from geometry.support.arrays import Floats
 
 
 def pieces(lines: shapely.Geometry | Sequence[shapely.Geometry]) -> np.ndarray:
@@ -24,6 +25,15 @@ class Linework:
         """The pieces within `distance` of the shape."""
         found = self._tree.query(shape, "dwithin", distance=distance)
         return shapely.MultiLineString(list(self._tree.geometries[np.sort(found)]))
+
+    def distances(self, shapes: np.ndarray) -> Floats:
+        """From each shape to the nearest piece."""
+        result = np.full(len(shapes), np.inf)
+        (found, _), least = self._tree.query_nearest(
+            shapes, return_distance=True, all_matches=False
+        )
+        result[found] = least
+        return result
 
     def carries(self, lines: np.ndarray, distance: float = 0.001) -> NDArray[np.bool]:
         """Whether each line lies on these, judged at five points along it."""

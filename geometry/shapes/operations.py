@@ -1,5 +1,7 @@
 """Small operations on shapely geometry that shapely itself lacks."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
 from numpy.typing import NDArray
@@ -101,3 +103,16 @@ def extent(shape: shapely.Geometry) -> str:
     """The bounding box of the shape, for a message."""
     x0, y0, x1, y1 = shape.bounds
     return f"{place(x0, y0)} to {place(x1, y1)}"
+
+
+def grown(shape: shapely.Geometry | Sequence[shapely.Geometry], distance: float) -> Area:
+    """With its corners kept sharp. A negative distance shrinks it."""
+    whole = (
+        shape if isinstance(shape, shapely.Geometry) else shapely.GeometryCollection(list(shape))
+    )
+    return whole.buffer(distance, cap_style="square", join_style="mitre")
+
+
+def without_holes(area: Area) -> Area:
+    """All that its outer outlines enclose."""
+    return shapely.union_all([Polygon(part.exterior) for part in polygons(area)] or [Polygon()])

@@ -104,7 +104,7 @@ def add_plan_flags(parser: Parser, *, several: bool = False) -> None:
         type=Path,
         nargs="+" if several else None,
         metavar="PLAN",
-        help="a .geo, .msh, .dxf, .wkt or .geojson file, or a scenario .toml that names one",
+        help="a .geo, .msh, .dxf, .wkt, .geojson or .ifc file, or a scenario .toml that names one",
     )
     group.add_argument(
         "--exit",
@@ -112,7 +112,7 @@ def add_plan_flags(parser: Parser, *, several: bool = False) -> None:
         default=[],
         type=name_or_segment,
         metavar="SPEC",
-        help="a group's or layer's name or number, or X0,Y0,X1,Y1 on the outline; repeatable; "
+        help="the name or number of a group, layer or opening, or X0,Y0,X1,Y1 on the outline; repeatable; "
         "replaces the curves named exit*, door* or outlet*",
     )
     group.add_argument(
@@ -128,9 +128,10 @@ def add_plan_flags(parser: Parser, *, several: bool = False) -> None:
     group.add_argument(
         "--layer",
         **assignments("walls=A-WALL", "ROLE=NAME"),
-        help="the layer or group that holds the floor, obstacles, walls, exits, doors or crowd; "
-        "repeatable",
+        help="give a layer or group a role: floor, rooms, obstacles, walls, windows, exits, doors, "
+        "crowd or ignore; repeatable",
     )
+    group.add_argument("--level", metavar="NAME", help="the storey to read, of several in a file")
     group.add_argument(
         "--mesh-size", type=float, metavar="H", help="in metres (default: chosen from the plan)"
     )
@@ -148,6 +149,7 @@ def plan_options(flags: argparse.Namespace) -> dict[str, Any]:
         "scale": flags.scale,
         "define": dict(flags.define) or None,
         "layers": layers or None,
+        "level": flags.level,
     }
     return {keyword: value for keyword, value in options.items() if value is not None}
 

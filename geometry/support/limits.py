@@ -11,6 +11,9 @@ MOST_FILE_BYTES = 100_000_000
 MOST_CORNERS = 2_000_000
 """In a drawing, once blocks are expanded and curves are cut into segments."""
 
+DEEPEST_NESTING = 50
+"""Of blocks in a drawing, and of keys and brackets in a text file."""
+
 PARSE_SECONDS = 30
 """Processor time for reading a plan, so that a busy machine refuses no more than an idle one."""
 

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from shapely import LineString, Polygon
 
-from geometry.shapes.gaps import NARROWEST_PASSAGE
+from geometry.shapes.gaps import NARROWEST_PASSAGE, close_gaps
 from geometry.shapes.nearness import pieces
 from geometry.shapes.operations import SAME_POINT, Area, polygons, rings, whereabouts
 from geometry.support.errors import InputError
@@ -28,12 +28,21 @@ def exit_of_area(name: str, ring: LineString, floor: Area) -> tuple[LineString, 
     how = "the wall that it touches"
     if line is None:
         line, floor = _front(name, area, floor), floor - area
+        line = _reachable_part(line, floor)
         how = "its side that faces the floor; the rest of it is solid"
     notice = (
         f'Exit "{name}" is drawn as an area. It became an opening {line.length:.2f} m wide at '
         f"{whereabouts(line)}, in {how}. For another width, use --exit=X0,Y0,X1,Y1."
     )
     return line, floor, notice
+
+
+def _reachable_part(front: LineString, floor: Area) -> LineString:
+    """An area that all but fills a lobby can be reached only through the lobby's door."""
+    around = close_gaps(floor & front.buffer(3, cap_style="square"))
+    parts = shapely.get_parts(shapely.line_merge(front & around.buffer(1e-4, join_style="mitre")))
+    best = max(parts, key=lambda part: part.length, default=front)
+    return best if NARROWEST_PASSAGE <= best.length < front.length - 0.01 else front
 
 
 def _wall_under(area: Polygon, floor: Area) -> LineString | None:

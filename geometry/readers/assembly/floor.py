@@ -1,11 +1,14 @@
 """Makes the floor and the start area out of the shapes of a drawing."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import shapely
+from shapely import LineString
 
-from geometry.readers.assembly.mending import merged, without_stutter
+from geometry.readers.assembly.doorways import has_walls, with_doorways
+from geometry.readers.assembly.mending import merged, without_stutter, without_threads
 from geometry.readers.assembly.wall_lines import walls_from_lines
 from geometry.readers.drawings.drawing import SOLID, Drawing, Role
 from geometry.shapes.gaps import NARROWEST_PASSAGE
@@ -19,22 +22,27 @@ class Layout(NamedTuple):
     """The areas of a plan, and what was assumed to find them."""
 
     floor: Area
+    outline: Area
+    """The floor together with its walls and obstacles."""
     start_area: Area | None
+    drawing: Drawing
+    """With its doors and exits fitted into their walls."""
     notices: tuple[str, ...]
 
 
-def assemble_floor(drawing: Drawing) -> Layout:
+def assemble_floor(drawing: Drawing, exits: Sequence[LineString]) -> Layout:
     """As in Gmsh, once a group names the floor, surfaces outside all groups are left out."""
 
     def having(*roles: Role) -> list[Area]:
         return [group.shape for group in drawing.surface_groups if group.role in roles]
 
     notices: list[str] = []
-    floors, starts = having("floor"), having("crowd")
+    floors, starts = having("floor", "rooms"), having("crowd")
     # A Gmsh surface is part of the domain, whereas a layer's start area is only a mark on it.
     surfaces = floors + ([] if drawing.has_layers else starts) if floors else drawing.surfaces
     solid = shapely.union_all(having(*SOLID))
-    floor = merged(list(surfaces), notices) - solid
+    outline = merged(list(drawing.surfaces if drawing.has_layers else surfaces), notices)
+    floor = outline - solid
     if floor.is_empty:
         raise InputError(
             'Every surface is an obstacle. Put the floor in a group named "floor", or name its '
@@ -43,8 +51,13 @@ def assemble_floor(drawing: Drawing) -> Layout:
     start_area = shapely.union_all(starts) if starts else None
     if not drawing.has_layers:
         notices += _doubtful_surfaces(drawing, floor, having("crowd", *SOLID), bool(floors))
-    floor = floor - walls_from_lines(drawing, floor, solid, notices)
-    return Layout(without_stutter(floor, notices), start_area, tuple(notices))
+    marks = [*shapely.get_parts(np.array(drawing.curves_of("doors", "exits"), object)), *exits]
+    floor = floor - walls_from_lines(drawing, floor, solid, marks, notices)
+    floor = without_threads(floor) if has_walls(drawing) else floor
+    if floor.is_empty:
+        raise InputError("The walls leave no floor. Check the unit, and the roles of the layers.")
+    drawing, floor = with_doorways(drawing, floor, outline, notices)
+    return Layout(without_stutter(floor, notices), outline, start_area, drawing, tuple(notices))
 
 
 def _doubtful_surfaces(

@@ -1,61 +1,86 @@
 """Turns layers of loose lines and outlines into surfaces and curves with roles."""
 
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
 import shapely
+from shapely import LineString
 
+from geometry.readers.assembly.casting import listed
+from geometry.readers.assembly.door_symbols import strokes_of, with_door_lines
+from geometry.readers.assembly.enclosure import enclose
 from geometry.readers.assembly.linework import SNAP, Outlines, outlines_of
+from geometry.readers.assembly.one_level import Cast
 from geometry.readers.assembly.surfaces import floor_within, solids_within
-from geometry.readers.drawings.drawing import (
-    SOLID,
-    Drawing,
-    Group,
-    Layer,
-    Role,
-    Sheet,
-    require_few_corners,
-)
-from geometry.readers.drawings.roles import require_known, role_of
-from geometry.readers.drawings.units import METRES, unit_of
-from geometry.shapes.operations import whereabouts
+from geometry.readers.assembly.wall_faces import caps
+from geometry.readers.drawings.drawing import SOLID, WALLS, Drawing, Group, Role
+from geometry.shapes.nearness import pieces
+from geometry.shapes.operations import Area, polygons, whereabouts
 from geometry.support.errors import InputError
-from geometry.support.wording import quoted
+
+_MOST_SHAPES_TO_NAME = 2000
+"""A layer with no role and more shapes is detail, and no area that a scenario would name."""
 
 
-def drawing_from_layers(sheet: Sheet, chosen: Mapping[str, Role], factor: float | None) -> Drawing:
-    """The drawing in metres. Without a `factor`, the unit is the sheet's, if that is plausible."""
-    layers, roles, notices = _cast(sheet, chosen)
-    corners = [shapely.get_coordinates(layer.lines + layer.areas) for layer in layers]
-    require_few_corners(sheet.file, sum(map(len, corners)))
-    if not all((np.abs(points) < 1e15).all() for points in corners):
-        raise InputError(f"{sheet.file} has coordinates that are no finite numbers. Correct them.")
-    unit = "m"
-    if factor is None:
-        points = np.concatenate([c for c, r in zip(corners, roles, strict=True) if r == "floor"])
-        unit, unit_notices = unit_of(sheet.unit, np.ptp(points, axis=0))
-        factor, notices = METRES[unit], unit_notices + notices
-    drawn = [outlines_of(layer, factor) for layer in layers]
+def drawing_from_layers(
+    file: str, cast: Cast, exits: Sequence[LineString], notices: list[str]
+) -> Drawing:
+    """The drawing. With no outline, its floor is what the walls, the doors and `exits` enclose."""
+    cast = with_door_lines(cast, notices)
+    has_outline = any(role in ("floor", "rooms") for _, role in cast)
+    doors = [line for layer, role in cast if role in ("doors", "exits") for line in layer.lines]
+    if not doors and any(role == "floor" for _, role in cast):
+        cast = [(layer, None if role == "rooms" else role) for layer, role in cast]
+    cast = _with_capped_walls(cast, doors if has_outline else None)
+    drawn = [
+        (
+            outlines_of(layer)
+            if role or len(layer.shapes) <= _MOST_SHAPES_TO_NAME
+            else Outlines(layer.name, [], strokes_of(layer), [], [], [], []),
+            role,
+        )
+        for layer, role in cast
+        if role != "ignore" or len(layer.shapes) <= _MOST_SHAPES_TO_NAME
+    ]
 
     def having(*wanted: Role) -> list[Outlines]:
-        return [outlines for outlines, role in zip(drawn, roles, strict=True) if role in wanted]
+        return [outlines for outlines, role in drawn if role in wanted]
 
     if joints := [joint for o in having("floor", "exits", "crowd", *SOLID) for joint in o.joints]:
         notices.append(
             f"Line ends within {100 * SNAP:g} cm of each other were joined in {len(joints)} "
             f"place(s), as at {whereabouts(joints[0])}."
         )
+    if crossed := [spot for o in having("floor", "rooms", *SOLID) for spot in o.crossings]:
+        notices.append(
+            f"{len(crossed)} outline(s) cross themselves, as at {whereabouts(crossed[0])}. All that "
+            "each encloses was filled."
+        )
     floors = {o.name: floor_within(o, notices) for o in having("floor")}
+    floors |= {o.name: o.areas for o in having("rooms")}
+    surface_groups, curve_groups, gaps = [], [], None
+    if not has_outline:
+        outline, gaps = _from_walls(
+            file, cast, having(*WALLS), having("obstacles"), [*doors, *exits], notices
+        )
+        floors[""] = polygons(outline)
+        surface_groups.append(Group(0, "floor", outline, "floor"))
     floor = shapely.union_all([part for parts in floors.values() for part in parts])
-    surface_groups, curve_groups = [], []
-    for number, (outlines, role) in enumerate(zip(drawn, roles, strict=True), 1):
+    for number, (outlines, role) in enumerate(drawn, 1):
         areas, lines = outlines.areas, outlines.lines
-        if role == "floor":
+        if role in ("floor", "rooms"):
             areas = floors[outlines.name]
         elif role in SOLID:
-            areas = solids_within(outlines, role, floor, having("doors"), having("crowd"), notices)
+            marks = (*doors, *exits) if role in WALLS else doors
+            areas = solids_within(
+                outlines,
+                role,
+                floor,
+                marks,
+                having("crowd"),
+                notices,
+                fills_rooms=has_outline or role == "obstacles",
+            )
         elif role == "crowd" and not areas:
             raise InputError(f'Layer "{outlines.name}" encloses no start area. Close its outline.')
         if areas:
@@ -63,64 +88,65 @@ def drawing_from_layers(sheet: Sheet, chosen: Mapping[str, Role], factor: float 
         if lines:
             curve_groups.append(Group(number, outlines.name, shapely.multilinestrings(lines), role))
     if slits := [slit for outlines in having("floor") for slit in outlines.slits]:
-        curve_groups.append(Group(0, "slits", shapely.multilinestrings(slits), "walls"))
+        curve_groups.append(Group(0, "slits", shapely.multilinestrings(slits), "obstacles"))
     return Drawing(
         surfaces=tuple(part for parts in floors.values() for part in parts),
         curves=(),
         surface_groups=tuple(surface_groups),
         curve_groups=tuple(curve_groups),
         has_layers=True,
-        unit=unit,
-        notices=(*sheet.notices, *notices),
+        gaps=gaps,
     )
 
 
-def _cast(
-    sheet: Sheet, chosen: Mapping[str, Role]
-) -> tuple[list[Layer], list[Role | None], list[str]]:
-    """The layers that count, their roles, and notices of what was left out or assumed."""
-    filled = [layer for layer in sheet.layers if layer.lines or layer.areas or layer.unread]
-    require_known(chosen, [name for layer in filled for name in (layer.name, *layer.aliases)])
-    layers, roles, notices, hidden = [], [], [], []
-    uses: Counter[str] = Counter()
-    for layer in filled:
-        role = role_of([*layer.aliases, layer.name], chosen)
-        if layer.is_hidden and layer.name.casefold() not in chosen:
-            hidden += [layer.name] if role != "notes" else []
-            continue
-        if layer.unread and role != "notes":
-            problem = f'Layer "{layer.name}" holds {", ".join(sorted(layer.unread))}, which cannot '
-            if role:
-                raise InputError(problem + "be read. Explode that into lines, or delete it.")
-            notices.append(problem + "be read. If that is solid, explode it into lines.")
-        if layer.lines or layer.areas:
-            # Features may share a name and differ in role.
-            uses[layer.name] += 1
-            suffix = f" ({uses[layer.name]})" if uses[layer.name] > 1 else ""
-            layers.append(replace(layer, name=layer.name + suffix))
-            roles.append(role)
-    if hidden:
-        notices.append(f"Hidden layers were left out: {quoted(hidden)}. Use one with --layer.")
-    if "floor" not in roles:
-        spare = [index for index, role in enumerate(roles) if role is None]
-        # hughes2d draws the outline on the default layer.
-        spare = [index for index in spare if layers[index].name == "0"] or spare
-        if len(spare) != 1:
-            raise InputError(
-                f"{sheet.file} does not say which layer is the floor. Name the one with the "
-                f"floor's outline, as in --layer floor=NAME. It has {_listed(filled)}."
-            )
-        roles[spare[0]] = "floor"
-        notices.append(
-            f'Layer "{layers[spare[0]].name}" was taken as the floor. Choose another with '
-            "--layer floor=NAME."
-        )
-    return layers, roles, notices
+def _with_capped_walls(cast: Cast, doors: list[LineString] | None) -> Cast:
+    lines = [line for layer, role in cast if role == "walls" for line in layer.lines]
+    if not lines or not (found := caps(lines, doors)):
+        return cast
+    first = next(layer for layer, role in cast if role == "walls")
+    return [(replace(x, lines=x.lines + found) if x is first else x, role) for x, role in cast]
 
 
-def _listed(layers: list[Layer]) -> str:
-    described = [
-        f'"{layer.name}" ({len(layer.lines + layer.areas)} shapes{", hidden" * layer.is_hidden})'
-        for layer in layers
+def _from_walls(
+    file: str,
+    cast: Cast,
+    walls: list[Outlines],
+    obstacles: list[Outlines],
+    doors: list[LineString],
+    notices: list[str],
+) -> tuple[Area, tuple[LineString, ...]]:
+    lines = [line for outlines in walls for line in outlines.lines]
+    solids = [
+        area
+        for outlines in walls
+        for area in (*outlines.bands, *outlines.filled)
+        if area.buffer(-1).is_empty
     ]
-    return ", ".join(described) or "no lines or areas"
+    # A column in a facade is part of it.
+    columns = [area for outlines in obstacles for area in outlines.areas if area.length < 6]
+    if columns and lines:
+        near = shapely.STRtree(columns).query(lines, "dwithin", distance=0.1)[1]
+        solids += [columns[index] for index in sorted(set(near))]
+    outline, gaps = enclose([*lines, *solids], doors)
+    if outline.is_empty:
+        layers = ", ".join(f'"{layer.name}" ({len(layer.shapes)} shapes)' for layer, _ in cast[:40])
+        problem = "has walls, but they enclose no room, and it " * bool(lines)
+        raise InputError(
+            f"{file} {problem}does not say which layer is the floor. Name the one with the floor's "
+            "outline, as in --layer floor=NAME, or name those of the walls, windows and doors, as "
+            f"in --layer walls=NAME. It has {layers or 'no lines or areas'}."
+        )
+    notices.append(
+        f"No layer outlines the floor, so it is all that the walls on "
+        f"{listed([each.name for each in walls])} enclose. Check it in the picture of geometry.check."
+    )
+    shapely.prepare(outline)
+    parts = pieces(lines)
+    strays = parts[~shapely.dwithin(outline, shapely.centroid(parts), 0.05)]
+    if shapely.length(strays).sum() > 2:
+        notices.append(
+            f"{shapely.length(strays).sum():.0f} m of wall lines enclose no room, as at "
+            f"{whereabouts(strays[shapely.length(strays).argmax()])}, and count as outdoors. If that "
+            "is indoors, close the gap in its outer wall."
+        )
+    return outline, tuple(gaps)

@@ -22,7 +22,9 @@ class Outlines(NamedTuple):
         lines: its lines, and the outlines of its filled shapes.
         bands: what its wide lines cover.
         slits: holes that have a length but no area.
+        filled: those of its areas that were drawn as such.
         joints: where loose ends were joined.
+        crossings: outlines that cross themselves.
     """
 
     name: str
@@ -31,15 +33,15 @@ class Outlines(NamedTuple):
     bands: list[Polygon]
     slits: list[LineString]
     joints: list[Point]
+    filled: list[Polygon]
+    crossings: tuple[Polygon, ...] = ()
 
 
-def outlines_of(layer: Layer, factor: float) -> Outlines:
-    """Scale a layer by `factor`, and mend it."""
-    lines, filled, bands = (
-        list(shapely.transform(np.array(shapes, object), lambda points: points * factor))
-        for shapes in (layer.lines, layer.areas, layer.bands)
-    )
-    lines, joints = _joined([line for line in lines if line.length > SAME_POINT])
+def outlines_of(layer: Layer) -> Outlines:
+    """Mend a layer that is in metres."""
+    filled = layer.areas
+    lines, joints = _joined([line for line in layer.lines if line.length > SAME_POINT])
+    lines, joints = _with_tees(lines, joints)
     rims = [LineString(ring) for area in filled for ring in shapely.get_rings(area)]
     # A hatch usually repeats its outline, and knows better which side is inside.
     lines = list(np.array(lines, object)[~Linework(rims).carries(np.array(lines, object))])
@@ -50,7 +52,13 @@ def outlines_of(layer: Layer, factor: float) -> Outlines:
     areas = [part for area in mended + faces for part in polygons(area) if _has_area(part)]
     holes = [hole for area in filled for hole in area.interiors]
     slits = [LineString(hole) for hole in holes if not _has_area(Polygon(hole).buffer(0))]
-    return Outlines(layer.name, areas, lines + rims, bands, slits, joints)
+    crossings = tuple(
+        new
+        for old, new in zip(filled + closed, mended, strict=True)
+        if not old.is_valid and abs(new.area - old.area) > 0.001
+    )
+    solid = [part for area in mended[: len(filled)] for part in polygons(area)]
+    return Outlines(layer.name, areas, lines + rims, layer.bands, slits, joints, solid, crossings)
 
 
 def loose_ends(lines: list[LineString]) -> np.ndarray:
@@ -89,3 +97,30 @@ def _joined(lines: list[LineString]) -> tuple[list[LineString], list[Point]]:
         return LineString([first, *points[1:-1], last])
 
     return [line for line in map(moved, lines) if line.length > 0], [*map(Point, moves.values())]
+
+
+def _with_tees(
+    lines: list[LineString], joints: list[Point]
+) -> tuple[list[LineString], list[Point]]:
+    """Each loose end that stops just short of the side of another line is carried on to it."""
+    loose, lines = shapely.points(loose_ends(lines)), list(lines)
+    if len(loose) == 0:
+        return lines, joints
+    tree = shapely.STRtree(lines)
+    near: dict[int, list[int]] = {}
+    for end, line in tree.query(loose, "dwithin", distance=SNAP).T:
+        near.setdefault(end, []).append(line)
+    for end, found in near.items():
+        distances = shapely.distance(tree.geometries[found], loose[end])
+        if len(found) > 1 and (distances == 0).sum() == 1:
+            own, other = np.array(found)[np.argsort(distances)[:2]]
+            start, target = shapely.get_coordinates(
+                shapely.shortest_line(loose[end], tree.geometries[other])
+            )
+            # Rounding must not leave it short again.
+            beyond = target + (target - start) / np.sort(distances)[1] * SAME_POINT
+            points = shapely.get_coordinates(lines[own])
+            points[0 if (points[0] == start).all() else -1] = beyond
+            lines[own] = LineString(points)
+            joints = joints + [loose[end]] * bool(np.sort(distances)[1] > SAME_POINT)
+    return lines, joints

@@ -3,10 +3,10 @@
 import numpy as np
 import shapely
 
-from geometry.shapes.operations import SAME_POINT, Area, polygons, segments, whereabouts
+from geometry.shapes.operations import SAME_POINT, Area, grown, polygons, segments, whereabouts
 from geometry.support.wording import place
 
-_WIDEST_CRACK = 0.002
+_WIDEST_CRACK = 0.01
 _SHORTEST_EDGE = 0.001
 
 
@@ -36,6 +36,12 @@ def _filled(union: Area, healed: Area, parts: list[shapely.Polygon], notices: li
             f"as at {whereabouts(longest)}. If one is a wall, draw it thicker."
         )
     return shapely.union_all([union, *shapely.buffer(cracks, SAME_POINT / 4, join_style="mitre")])
+
+
+def without_threads(floor: Area) -> Area:
+    """Without the slivers that rounding leaves between an outline and the faces of its walls."""
+    opened = grown(grown(floor, -_SHORTEST_EDGE), _SHORTEST_EDGE)
+    return opened if floor.length - opened.length > 0.05 else floor
 
 
 def without_stutter(floor: Area, notices: list[str]) -> Area:

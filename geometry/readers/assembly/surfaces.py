@@ -1,13 +1,16 @@
 """Decides which outlines of a layer are filled: with floor, or with something solid."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
-from shapely import Polygon
+from shapely import LineString, Polygon
 
 from geometry.readers.assembly.linework import SNAP, Outlines, loose_ends
-from geometry.readers.drawings.drawing import Role
+from geometry.readers.assembly.wall_faces import THICKEST_HOLLOW
+from geometry.readers.drawings.drawing import WALLS, Role
 from geometry.shapes.nearness import Linework, pieces
-from geometry.shapes.operations import Area, polygons, whereabouts
+from geometry.shapes.operations import Area, grown, polygons, whereabouts
 from geometry.support.errors import InputError
 from geometry.support.wording import place
 
@@ -53,28 +56,38 @@ def solids_within(
     layer: Outlines,
     role: Role | None,
     floor: Area,
-    doors: list[Outlines],
+    doors: Sequence[LineString],
     crowds: list[Outlines],
     notices: list[str],
+    *,
+    fills_rooms: bool,
 ) -> list[Polygon]:
-    """The outlines of a solid layer that are filled. The others are the walls of a room."""
-    door_lines = Linework([line for outlines in doors for line in outlines.lines])
+    """The outlines of a solid layer that are filled. The others are the walls of a room.
+
+    One that is as large as a room, and has no door, is filled only if the layer `fills_rooms`.
+    """
+    marks = shapely.STRtree(doors)
     starts = shapely.STRtree([area for outlines in crowds for area in outlines.areas])
+    hatched = {area.wkb for area in layer.filled}
     most = floor.area / 2
     solids, large = list(layer.bands), []
     for area in layer.areas:
-        if not area.buffer(-_THICKEST_WALL / 2).is_empty:
-            on_outline = door_lines.near(area.boundary, SNAP) & area.boundary.buffer(SNAP)
-            if (
-                on_outline.length > 0.3
-                or len(starts.query(area, "contains"))
-                or (
-                    area.area > most
-                    and (area & floor).area > (1 if role == "walls" else 1.9) * most
-                )
+        if not grown(area, -THICKEST_HOLLOW / 2).is_empty:
+            is_large = not area.buffer(-_THICKEST_WALL / 2).is_empty
+            reach = SNAP if role == "obstacles" or area.wkb in hatched else 0.4
+            near = marks.geometries[marks.query(area, "dwithin", distance=reach)]
+            on_outline = shapely.length(near & area.boundary.buffer(reach)) if len(near) else near
+            if (on_outline > 0.8 * shapely.length(near)).any() and (
+                is_large or area.wkb not in hatched
             ):
                 continue
-            large.append(area)
+            if is_large and (
+                len(starts.query(area, "contains"))
+                or not (fills_rooms or area.wkb in hatched)
+                or (area.area > most and (area & floor).area > (1 if role in WALLS else 1.9) * most)
+            ):
+                continue
+            large += [area] * is_large
         solids.append(area)
     if large and role == "walls":
         notices.append(

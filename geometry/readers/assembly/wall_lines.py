@@ -2,10 +2,15 @@
 
 import numpy as np
 import shapely
+from shapely import LineString
 
-from geometry.readers.drawings.drawing import SOLID, Drawing
+from geometry.readers.assembly.linework import SNAP
+from geometry.readers.assembly.seams import walls_between_rooms
+from geometry.readers.assembly.wall_faces import HAIR, between_faces, hollows
+from geometry.readers.drawings.drawing import SOLID, WALLS, Drawing
 from geometry.shapes.nearness import Linework, pieces
-from geometry.shapes.operations import Area, polygons, whereabouts
+from geometry.shapes.operations import Area, grown, polygons, whereabouts
+from geometry.support.limits import MOST_CORNERS
 from geometry.support.wording import quoted
 
 _THIN_WALL = 0.1
@@ -13,23 +18,40 @@ _THIN_WALL = 0.1
 _ON_LINE = 0.01
 
 
-def walls_from_lines(drawing: Drawing, floor: Area, solid: Area, notices: list[str]) -> Area:
-    """The walls that are drawn as lines across the floor, with gaps where doors lie on them."""
-    groups = drawing.curve_groups
+def walls_from_lines(
+    drawing: Drawing, floor: Area, solid: Area, marks: list[LineString], notices: list[str]
+) -> Area:
+    """The walls that are drawn as lines across the floor, with gaps where doors lie on them.
+
+    `marks` are the lines of all doors and exits.
+    """
+    groups, between_rooms = drawing.curve_groups, walls_between_rooms(drawing, notices)
     shapely.prepare(floor)
     outline = Linework([*shapely.boundary(polygons(floor) + polygons(solid))])
 
-    def crossing(shapes: list[shapely.Geometry]) -> np.ndarray:
+    def crossing(shapes: list[shapely.Geometry], most: int = MOST_CORNERS) -> np.ndarray:
         lines = pieces(shapes)
+        lines = lines[:: 1 + len(lines) // most]
         lines = lines[shapely.intersects(floor, lines) & (shapely.length(lines) > 0)]
         lines = lines[~outline.carries(lines, 0.002)]
         # A line that only ends on the outline does not cross the floor.
         ends = shapely.line_interpolate_point(lines[:, None], [0.003, -0.003])
         return lines[shapely.intersects(floor, shapely.linestrings(_paired(ends)))]
 
-    doors = Linework([group.shape for group in groups if group.role == "doors"])
+    faces, thick = crossing(drawing.curves_of(*WALLS) + between_rooms), shapely.Polygon()
+    if len(faces):
+        thick = between_faces(faces, floor)
+        thick = shapely.union_all([thick, hollows(floor - thick, faces, marks)])
+        if (thick & floor).area > 0.01:
+            notices.append("Walls that are drawn by their two faces were filled.")
+        shapely.prepare(thick)
+        is_face = shapely.covers(grown(thick, 2 * HAIR), faces)
+        faces = pieces(list(faces[~is_face] - grown(thick, HAIR / 10)))
+        faces = faces[shapely.length(faces) > 2 * HAIR]
+
+    doors = Linework(drawing.curves_of("doors"))
     walls, opened = [], []
-    for line in crossing([group.shape for group in groups if group.role in SOLID]):
+    for line in (*faces, *crossing(drawing.curves_of("obstacles"))):
         along = shapely.get_parts(doors.near(line, _ON_LINE))
         gaps = shapely.union_all(shapely.buffer(along, _ON_LINE, cap_style="flat"))
         # A door that merely crosses a wall, or ends on it, does not open it.
@@ -37,18 +59,18 @@ def walls_from_lines(drawing: Drawing, floor: Area, solid: Area, notices: list[s
         opened += cut
         walls += [p for p in shapely.get_parts(line - gaps) if p.length > 0.001] if cut else [line]
     if walls:
-        notices.append(f"Lines named as walls cross the floor, and became {_THIN_WALL} m thick.")
+        notices.append(f"Walls that are drawn as single lines became {_THIN_WALL} m thick.")
     if opened:
         notices.append(
             f"Doors that lie on those lines opened them, as at {whereabouts(opened[0])}."
         )
 
-    known = Linework([g.shape for g in groups if g.role in (*SOLID, "doors", "exits")])
+    known = Linework(drawing.curves_of(*SOLID, "doors", "exits") + between_rooms)
     doubtful = {}
     for group in groups:
         if group.role in (None, "floor"):
-            lines = crossing([group.shape])
-            doubtful[group.label] = lines[~known.carries(lines)]
+            lines = crossing([group.shape], most=2000)
+            doubtful[group.label] = lines[~known.carries(lines, SNAP)]
     doubtful = {label: lines for label, lines in doubtful.items() if len(lines)}
     if doubtful:
         notices.append(
@@ -66,9 +88,8 @@ def walls_from_lines(drawing: Drawing, floor: Area, solid: Area, notices: list[s
                 'them. If they are solid, put them in a group named "wall".'
             )
     lines = shapely.get_parts(shapely.line_merge(shapely.union_all(walls)))
-    return shapely.union_all(
-        shapely.buffer(lines, _THIN_WALL / 2, cap_style="flat", join_style="mitre")
-    )
+    thin = shapely.buffer(lines, _THIN_WALL / 2, cap_style="flat", join_style="mitre")
+    return shapely.union_all([thick, *thin])
 
 
 def _where(lines: np.ndarray) -> str:

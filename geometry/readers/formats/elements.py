@@ -12,6 +12,9 @@ from geometry.support.arrays import Floats, Indices
 from geometry.support.errors import InputError
 from geometry.support.wording import printable
 
+_EDGE_PARTS = {3: {6: 2, 9: 3, 10: 3, 12: 4, 15: 4, 21: 5}, 4: {8: 2, 9: 2, 12: 3, 16: 3, 25: 4}}
+"""The order of a triangle and of a quadrangle, by their number of nodes."""
+
 
 class Block(NamedTuple):
     """Elements of one kind from one curve or surface, and the groups that they belong to."""
@@ -25,17 +28,29 @@ class Block(NamedTuple):
         return 1 if self.corners.shape[1] == 2 else 2
 
 
+def round_the_rim(nodes: Indices, corners: int) -> Indices:
+    """The `corners` of a `Block`. In a mesh of higher order, the edges bend at their inner nodes."""
+    if corners == 2:
+        path = nodes[:, [0, *range(2, nodes.shape[1]), 1]]
+        return np.stack([path[:, :-1], path[:, 1:]], axis=2).reshape(-1, 2)
+    inner = _EDGE_PARTS[corners].get(nodes.shape[1], 1) - 1
+    edges = [(n, *range(corners + n * inner, corners + (n + 1) * inner)) for n in range(corners)]
+    return nodes[:, np.ravel(edges)]
+
+
 def drawing_from_elements(
     *, file: str, points: Floats, blocks: Sequence[Block], names: Mapping[tuple[int, int], str]
 ) -> Drawing:
     """Build a drawing from points of shape (n, 3), with group names by (dimension, number)."""
     surface_nodes = [block.corners.ravel() for block in blocks if block.dimension == 2]
-    if not surface_nodes:
+    if not surface_nodes and not (blocks and any("wall" in x.lower() for x in names.values())):
         raise InputError(
             f"{file} has no surface, so there is no floor. Close the walls into a Curve Loop and "
             "make a Plane Surface of it. Before saving a mesh, put that in a Physical Surface."
         )
-    flat = points[:, _plane_axes(file, points[np.concatenate(surface_nodes)])]
+    flat = points[
+        :, _plane_axes(file, points[np.concatenate(surface_nodes)] if surface_nodes else points)
+    ]
     surfaces, curves = [], []
     members: dict[tuple[int, int], list[shapely.Geometry]] = {}
     for block in blocks:

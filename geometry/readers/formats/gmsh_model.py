@@ -1,14 +1,19 @@
 """Runs a script or loads a mesh in Gmsh, and collects the shapes of the model."""
 
+from dataclasses import replace
+
 import gmsh
 import numpy as np
 
 from geometry.readers.drawings.drawing import Drawing, require_few_corners
-from geometry.readers.formats.elements import Block, drawing_from_elements
+from geometry.readers.formats.elements import Block, drawing_from_elements, round_the_rim
 from geometry.support.arrays import Floats
-from geometry.support.errors import InputError
+from geometry.support.errors import InputError, require_positive
 
 _SEGMENTS_PER_CIRCLE = 128
+_MOST_POINTS_OF_A_LINE = 1000
+_GOLDEN = (5**0.5 - 1) / 2
+"""Its multiples spread evenly, and fall on no corner."""
 
 
 class GmshError(Exception):
@@ -22,6 +27,9 @@ def open_model(copy: str, *, file: str) -> Drawing:
     gmsh.logger.start()
     try:
         gmsh.open(copy)
+        scale = gmsh.option.getNumber("Mesh.ScalingFactor")
+        if gmsh.model.getNumberOfPartitions():
+            gmsh.model.mesh.unpartition()
         if copy.endswith(".geo"):
             _mesh_coarsely(file)
         points, blocks = _elements()
@@ -34,7 +42,9 @@ def open_model(copy: str, *, file: str) -> Drawing:
             raise MemoryError from None
         raise GmshError(logged[0] if logged else str(error)) from None
     names = {key: gmsh.model.getPhysicalName(*key) for key in gmsh.model.getPhysicalGroups()}
-    return drawing_from_elements(file=file, points=points, blocks=blocks, names=names)
+    require_positive("Mesh.ScalingFactor", scale)
+    drawing = drawing_from_elements(file=file, points=points, blocks=blocks, names=names)
+    return replace(drawing, scale=scale)
 
 
 def _mesh_coarsely(file: str) -> None:
@@ -47,15 +57,36 @@ def _mesh_coarsely(file: str) -> None:
     gmsh.option.setNumber("General.AbortOnError", 2)
     gmsh.option.setNumber("Mesh.MeshSizeFromPoints", 0)
     gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
-    corners = 0
+    corners, bent = 0, {}
     for _, curve in gmsh.model.getEntities(1):
         kind = gmsh.model.getType(1, curve)
         if not kind.startswith("Discrete"):
-            count = 2 if kind == "Line" else _node_count(curve)
+            count = _corner_count(curve) if kind == "Line" else _node_count(curve)
+            bent |= {curve: count} if kind == "Line" and count > 2 else {}
             gmsh.model.mesh.setTransfiniteCurve(curve, count)
             corners += count
             require_few_corners(file, corners)
+    gmsh.model.mesh.generate(1)
+    for curve, count in bent.items():
+        tags, _, along = gmsh.model.mesh.getNodes(1, curve)
+        for tag, at in zip(tags[np.argsort(along)], np.linspace(0, 1, count)[1:-1], strict=True):
+            gmsh.model.mesh.setNode(tag, gmsh.model.getValue(1, curve, [at]), [at])
     gmsh.model.mesh.generate(2)
+
+
+def _corner_count(line: int) -> int:
+    """A `Line` may lead through many points, which divide its parameter evenly."""
+    (start,), (end,) = gmsh.model.getParametrizationBounds(1, line)
+
+    def at(shares: Floats) -> Floats:
+        return gmsh.model.getValue(1, line, start + shares * (end - start)).reshape(-1, 3)
+
+    for count in range(2, _MOST_POINTS_OF_A_LINE):
+        even, probes = np.linspace(0, 1, count), np.arange(1, 8 * count + 48) * _GOLDEN % 1
+        straight = np.column_stack([np.interp(probes, even, x) for x in at(even).T])
+        if np.abs(at(probes) - straight).max() <= 1e-7 * np.ptp(straight, axis=0).max() + 1e-9:
+            return count
+    raise ValueError(f"Line {line} has over {_MOST_POINTS_OF_A_LINE} points, so split it")
 
 
 def _node_count(curve: int) -> int:
@@ -79,5 +110,7 @@ def _elements() -> tuple[Floats, list[Block]]:
             raise ValueError(f"Surface {entity} cannot be filled: its outline may cross itself")
         for kind, corners in zip(kinds, nodes, strict=True):
             _, _, _, size, _, corner_count = gmsh.model.mesh.getElementProperties(kind)
-            blocks.append(Block(number[corners].reshape(-1, size)[:, :corner_count], groups))
+            blocks.append(
+                Block(round_the_rim(number[corners].reshape(-1, size), corner_count), groups)
+            )
     return points.reshape(-1, 3), blocks

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from geometry.readers.drawings.drawing import Drawing
-from geometry.readers.formats.elements import Block, drawing_from_elements
+from geometry.readers.formats.elements import Block, drawing_from_elements, round_the_rim
 from geometry.readers.formats.gmsh_file import copy_mesh, read_with_gmsh
 
 _CORNER_COUNTS = {"line": 2, "triangle": 3, "quad": 4}
@@ -21,6 +21,8 @@ def read_msh(path: Path, scratch: Path) -> Drawing:
 
     copy = scratch / "0.msh"
     copy_mesh(path, copy)
+    if b"$PartitionedEntities" in copy.read_bytes():  # meshio would lose their groups
+        return read_with_gmsh(scratch, {copy.name: path})
     try:
         with contextlib.redirect_stderr(io.StringIO()):
             mesh = meshio.gmsh.read(copy)
@@ -50,4 +52,6 @@ def _blocks(mesh: Any) -> Iterator[Block]:
         }
         for entity, group in np.unique(tags, axis=0):
             chosen = (tags == (entity, group)).all(axis=1)
-            yield Block(cells.data[chosen, :count], sorted((named | {int(group)}) - {0}))
+            yield Block(
+                round_the_rim(cells.data[chosen], count), sorted((named | {int(group)}) - {0})
+            )

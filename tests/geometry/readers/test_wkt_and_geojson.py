@@ -82,7 +82,7 @@ def test_longitude_and_latitude_become_metres(read):
         ("a.geojson", "{\n,}", "line 2"),
         ("a.geojson", "[]", "not GeoJSON"),
         ("a.geojson", '{"type": "Polygon"}', "feature 1"),
-        ("a.geojson", collection((ROOM, {}), crs={"name": "EPSG:3857"}), "Web Mercator"),
+        ("a.geojson", collection((ROOM, {}), crs={"name": "EPSG:1"}), "EPSG:1.*not known"),
     ],
 )
 def test_bad_files_name_their_fault(read, name, text, message):
