@@ -124,7 +124,7 @@ def _marks(layer: Layer, walls: Linework) -> list[LineString]:
         whole = shapely.line_merge(shapely.union_all(cluster))
         if isinstance(whole, LineString) and not whole.is_closed:
             lines += cluster if whole.length >= NARROWEST_PASSAGE or not swings else []
-        elif (axis := _axis(whole, walls)).length >= NARROWEST_PASSAGE:
+        elif (axis := middle_line(whole)).length >= NARROWEST_PASSAGE:
             lines.append(axis)
     return lines
 
@@ -140,16 +140,14 @@ def _touching(lines: list[LineString]) -> list[list[LineString]]:
     return list(clusters.values())
 
 
-def _axis(symbol: shapely.Geometry, walls: Linework) -> LineString:
-    """A box stands for the line along its middle. In a thick wall, that may be the shorter one."""
+def middle_line(symbol: shapely.Geometry) -> LineString:
+    """A box stands for the line along its middle."""
     box = shapely.oriented_envelope(symbol)
     if not box.area:
         return LineString(shapely.get_coordinates(box))
     corners = shapely.get_coordinates(box)
     middles = (corners[1:] + corners[:-1]) / 2
-    short, long = sorted(shapely.linestrings([middles[::2], middles[1::2]]), key=lambda x: x.length)
-    held = [walls.distances(shapely.get_point(x, [0, 1])).max() < 0.1 for x in (short, long)]
-    return short if held == [True, False] and short.length > 0.6 * long.length else long
+    return max(shapely.linestrings([middles[::2], middles[1::2]]), key=lambda axis: axis.length)
 
 
 def _joined_leaves(lines: list[LineString]) -> list[LineString]:

@@ -1,5 +1,6 @@
 """Fits the marks of doors and exits into their walls, and tells those that lead outside."""
 
+from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -133,38 +134,16 @@ def with_doorways(
     """The drawing with its doors and exits where they belong, and the floor with their passages."""
     if not drawing.curves_of("doors") and not (drawing.curves_of("exits") and has_walls(drawing)):
         return drawing, floor
-    doorways, groups, passages = Doorways(floor, outline), [], []
-    stated = Linework(drawing.curves_of("exits"))
-    placed: list[LineString] = []
-    unexplained = []
-    for group in drawing.curve_groups:
-        lines = None
-        if group.role == "exits" and has_walls(drawing):
+    doorways = Doorways(floor, outline)
+    doors, passages = _fitted_doors(drawing, floor, doorways)
+    groups = []
+    for index, group in enumerate(drawing.curve_groups):
+        if group.role == "doors":
+            group = replace(group, shape=shapely.MultiLineString(doors[index]))
+        elif group.role == "exits" and has_walls(drawing):
             lines = [x if x.is_closed else doorways.exit_at(x) for x in openings(group)]
-        elif group.role == "doors":
-            lines = []
-            for mark in openings(group):
-                fit = doorways.fit(mark)
-                if fit is None or (fit.leads_out and not drawing.has_layers):  # Gmsh's are exact
-                    lines.append(mark)
-                    unexplained += [(len(groups), mark)] * (fit is None and drawing.has_layers)
-                elif fit.leads_out and _spans_before_an_exit(mark, fit.line, stated, floor):
-                    lines.append(mark)
-                elif fit.line is mark or not _repeats(fit.line, placed):
-                    lines.append(fit.line)
-                    placed.append(fit.line)
-                    passages += [fit.passage] if fit.passage else []
-        groups.append(
-            group if lines is None else replace(group, shape=shapely.MultiLineString(lines))
-        )
-    for opening in bare_openings(drawing, floor) if unexplained else ():
-        own = [
-            (n, mark) for n, mark in unexplained if mark.dwithin(opening.centroid, _THICKEST_WALL)
-        ]
-        if own and not _repeats(opening, placed):
-            n = own[0][0]
-            lines = [x for x in groups[n].shape.geoms if not any(x.equals(mark) for _, mark in own)]
-            groups[n] = replace(groups[n], shape=shapely.MultiLineString([*lines, opening]))
+            group = replace(group, shape=shapely.MultiLineString(lines))
+        groups.append(group)
     if passages:
         floor = shapely.union_all([floor, *passages])
         notices.append(
@@ -173,6 +152,39 @@ def with_doorways(
         )
     groups = [group for group in groups if not group.shape.is_empty]
     return replace(drawing, curve_groups=tuple(groups)), floor
+
+
+def _fitted_doors(
+    drawing: Drawing, floor: Area, doorways: Doorways
+) -> tuple[dict[int, list[LineString]], list[Area]]:
+    """The lines of each group of doors, by its index, and the passages that they open."""
+    marks = [
+        (index, mark, doorways.fit(mark))
+        for index, group in enumerate(drawing.curve_groups)
+        if group.role == "doors"
+        for mark in openings(group)
+    ]
+    stated = Linework(drawing.curves_of("exits"))
+    lines: dict[int, list[LineString]] = defaultdict(list)
+    placed, passages = list[LineString](), []
+    fitted = [(index, mark, fit) for index, mark, fit in marks if fit]
+    for index, mark, fit in sorted(fitted, key=lambda each: not each[2].leads_out):
+        is_exact = not drawing.has_layers and not fit.passage  # as Gmsh's curves are
+        if is_exact or (fit.leads_out and _spans_before_an_exit(mark, fit.line, stated, floor)):
+            lines[index].append(mark)
+        elif not _repeats(fit.line, placed):
+            lines[index].append(fit.line)
+            placed.append(fit.line)
+            passages += [fit.passage] if fit.passage else []
+    # Whatever else is drawn in a gap of the outer wall, such as a lone leaf, makes a door of it.
+    odd = [(index, mark) for index, mark, fit in marks if not fit]
+    gaps = bare_openings(drawing, floor) if odd and has_walls(drawing) else []
+    for index, mark in odd:
+        gap = next((x for x in gaps if mark.dwithin(x.centroid, _THICKEST_WALL + 0.2)), None)
+        if not _repeats(gap or mark, placed):
+            lines[index].append(gap or mark)
+            placed += [gap] if gap else []
+    return lines, passages
 
 
 def has_walls(drawing: Drawing) -> bool:
@@ -195,5 +207,5 @@ def _repeats(line: LineString, others: list[LineString]) -> bool:
         if others
         else []
     )
-    strip = line.buffer(_THICKEST_WALL / 2, cap_style="flat")
+    strip = line.buffer(THICKEST_HOLLOW, cap_style="flat")
     return any((other & strip).length > 0.7 * other.length > 0.45 * line.length for other in near)

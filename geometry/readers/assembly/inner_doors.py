@@ -2,11 +2,9 @@
 
 from itertools import chain, count
 
-import shapely
-from shapely import LineString
-
 from geometry.building.doors import Door
 from geometry.building.plan import FloorPlan
+from geometry.readers.assembly.door_symbols import middle_line
 from geometry.readers.assembly.exits import is_inside, openings
 from geometry.readers.drawings.drawing import Drawing
 from geometry.shapes.operations import whereabouts
@@ -23,7 +21,7 @@ def with_named_doors(plan: FloorPlan, drawing: Drawing, notices: list[str]) -> F
         spans, outline = Spans(plan.passable), Outline(plan.floor)
     for group in groups:
         inner = [line for line in openings(group) if is_inside(line, outline)]
-        fits = [spans.along(_axis(line)) for line in inner]
+        fits = [spans.along(middle_line(line) if line.is_closed else line) for line in inner]
         if misfits := [line for line, fit in zip(inner, fits, strict=True) if not fit]:
             notices.append(
                 f'{len(misfits)} curve(s) of "{group.label}", as at {whereabouts(misfits[0])}, '
@@ -36,13 +34,3 @@ def with_named_doors(plan: FloorPlan, drawing: Drawing, notices: list[str]) -> F
             doors.append(Door(next(name for name in names if name.casefold() not in taken), line))
             taken.add(doors[-1].name.casefold())
     return plan.amended(named_doors=tuple(doors), notices=(*plan.notices, *notices))
-
-
-def _axis(line: LineString) -> LineString:
-    """A door that is drawn as a box stands for the line along its middle."""
-    box = shapely.oriented_envelope(line)
-    if not line.is_closed or box.area == 0:
-        return line
-    corners = shapely.get_coordinates(box)
-    middles = (corners[1:] + corners[:-1]) / 2
-    return max(LineString(middles[::2]), LineString(middles[1::2]), key=lambda axis: axis.length)

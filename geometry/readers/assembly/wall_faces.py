@@ -22,7 +22,9 @@ def closed_up(shapes: Sequence[shapely.Geometry], *, margin: float) -> Area:
     is_area = shapely.area(given) > 0
     # The caps of a curve's many pieces would give it a ragged edge.
     lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(pieces(given[~is_area]))))
-    each = shapely.buffer([*lines, *given[is_area]], HALF_A_CRACK, cap_style="square", join_style="mitre")
+    each = shapely.buffer(
+        [*lines, *given[is_area]], HALF_A_CRACK, cap_style="square", join_style="mitre"
+    )
     return grown(shapely.union_all(each), margin - HALF_A_CRACK)
 
 

@@ -57,6 +57,7 @@ class House:
             random.choice([0.2, 0.3, 0.45, 0.6]),
             random.choice([0.1, 0.15, 0.25, 0.4]),
         )
+        self.outer = max(self.outer, self.inner)
         if not has_thickness:
             self.outer = self.inner = 0.0
         self.cells = [(0, 0, *random.uniform(9, 18, 2).round(1))]
