@@ -4,10 +4,14 @@ import argparse
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import geometry
 from geometry.support.command import Parser, add_plan_flags, plan_options, require_new_file
 from geometry.support.errors import InputError
+
+if TYPE_CHECKING:
+    from geometry.readers.drawings.tracing import Tracing
 
 __all__ = ["main"]
 
@@ -26,28 +30,65 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _check(flags: argparse.Namespace) -> None:
     import shapely
 
-    from geometry.scenario.plan_tables import open_plan
+    from geometry.readers import trace_plan
+    from geometry.readers.drawings.tracing import Tracing
 
-    if flags.plan.suffix.lower() == ".toml":
-        scenario = geometry.read_scenario(flags.plan, **plan_options(flags)).scenario
-        plan, start = scenario.plan, shapely.union_all([p.area for p in scenario.sources])
-    else:
-        plan = open_plan(flags.plan, **plan_options(flags))
-        start = plan.start_area
     picture = flags.out or Path(f"{flags.plan.stem}-check.png")
     if picture.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"{picture} should end in .png, .svg or .pdf.")
     # The default name is this command's own, and checking again is meant to renew it.
     require_new_file(picture, overwrite=flags.overwrite or flags.out is None)
-    mesh = geometry.mesh_plan(plan, size=flags.mesh_size)
+    options, tracing = plan_options(flags), Tracing()
+    try:
+        if flags.plan.suffix.lower() == ".toml":
+            scenario = geometry.read_scenario(flags.plan, **options).scenario
+            plan, start = scenario.plan, shapely.union_all([p.area for p in scenario.sources])
+        else:
+            close = options.pop("close", ())
+            plan, tracing = trace_plan(flags.plan, **options)
+            plan = plan.closing(*close) if close else plan
+            start = plan.start_area
+        mesh = geometry.mesh_plan(plan, size=flags.mesh_size)
+    except InputError as error:
+        _draw_what_was_read(_tracing_of(error) or tracing, flags.plan, picture)
+        raise
     routes = geometry.find_routes(plan, mesh)
 
+    from geometry.shapes.operations import whereabouts
     from geometry.views.description import describe_plan
     from geometry.views.sketch import draw_plan
 
     print(describe_plan(plan, mesh, routes, start))
-    draw_plan(plan, mesh, routes, start).savefig(picture, dpi=130, bbox_inches="tight")
+    for number, line in tracing.openings.items():
+        if not any(exit.line.dwithin(line.centroid, 0.1) for exit in plan.exits):
+            print(
+                f"Opening      {line.length:.2f} m wide at {whereabouts(line)}; --exit={number} takes it"
+            )
+    is_telling = tracing.layers and (
+        tracing.openings or flags.plan.suffix.lower() not in (".geo", ".msh")
+    )
+    figure = draw_plan(plan, mesh, routes, start, tracing if is_telling else None)
+    figure.savefig(picture, dpi=130, bbox_inches="tight")
     print(f"Picture      {picture}")
+
+
+def _tracing_of(error: BaseException | None) -> "Tracing | None":
+    """A scenario file wraps the error of its plan in others."""
+    while error is not None and not hasattr(error, "tracing"):
+        error = error.__context__
+    return getattr(error, "tracing", None)
+
+
+def _draw_what_was_read(tracing: "Tracing", file: Path, picture: Path) -> None:
+    if tracing.layers or tracing.floor is not None:
+        from matplotlib.figure import Figure
+
+        from geometry.views.layer_sketch import draw_layers
+
+        figure = Figure(figsize=(12, 8), layout="constrained")
+        draw_layers(figure, tracing, f"{file.name}, as far as it was read")
+        figure.savefig(picture, dpi=130, bbox_inches="tight")
+        print(f"Picture      {picture} shows what was read.")
 
 
 if __name__ == "__main__":

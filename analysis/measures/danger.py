@@ -27,9 +27,6 @@ EXPOSURE_RAMP = (2.0, 4.0)
 FRUIN_LIMITS = (0.31, 0.43, 0.72, 1.08, 2.17)
 """In persons/m²: the upper ends of the walkway levels A to E (Fruin 1971)."""
 
-TURBULENT = 0.02
-"""In 1/s²: where turbulence set in for Helbing, Johansson and Al-Abideen (2007)."""
-
 WINDOW = 5
 """The number of successive frames over which a variance is taken."""
 

@@ -21,11 +21,12 @@ DENSITY_COLOURS = ("#fff3b8", "#fedd7e", "#feb24c", "#fd8d3c", "#e8402a", "#b100
 
 _FRUIN_COLOURS = ("#dcebf5", "#abd9e9", "#c7e6a3", "#fee08b", "#f99d59", "#d73027")
 _EXPOSURE_COLOURS = ("#fcd5ce", "#fa9fb5", "#e7549f", "#ae017e", "#5c006a")
+_BLUES = ("#c6dbef", "#9ecae1", "#5ba3d0", "#2171b5", "#08306b")
 _PRESSURE_SCALE = (
-    (1e-4, 0.01, danger.TURBULENT, 0.04, 0.1),
-    ("#c6dbef", "#6baed6", "#fd8d3c", "#e8402a", "#8c0026"),
+    (1e-4, 0.01, 0.02, 0.04, 0.1),
+    _BLUES,
 )
-_JOSTLING_SCALE = (1e-4, 0.2, 0.5, 1, 2), ("#c6dbef", "#9ecae1", "#5ba3d0", "#2171b5", "#08306b")
+_JOSTLING_SCALE = (1e-4, 0.2, 0.5, 1, 2), _BLUES
 _MOST_FRAMES, _MOST_SPOTS = 300, 3
 
 

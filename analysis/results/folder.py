@@ -1,8 +1,11 @@
 """The names in a run folder, and the rules that keep an earlier run safe."""
 
+import fcntl
 import json
 import math
+import os
 import re
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
@@ -111,14 +114,31 @@ def make_folder(folder: Path | None, *, name: str) -> Path:
     return folder
 
 
-def claim(folder: Path | None, *, plan_name: str, overwrite: bool) -> Path:
+@contextmanager
+def held(folder: Path) -> Iterator[None]:
+    """Keep other processes from writing there. The system lets go when this one ends, in any way."""
+    with _refusing_unwritable():
+        descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(
+                f"{folder} is in use by another run. Wait for that to end, or choose another --out."
+            ) from None
+        except OSError:
+            warnings.warn(f"{folder} cannot be locked. Start no second run in it.", stacklevel=1)
+        yield
+    finally:
+        os.close(descriptor)
+
+
+def clear(folder: Path, *, overwrite: bool) -> None:
     """Make the folder ready for a run.
 
     Overwriting removes what a run writes, and leaves every other file alone.
     """
-    if folder:
-        require_usable(folder, overwrite=overwrite)
-    folder = make_folder(folder, name=plan_name)
+    require_usable(folder, overwrite=overwrite)
     frames = [p for p in (folder / FRAMES).glob("*") if re.fullmatch(_FRAME_NAME, p.name)]
     reopen(folder)
     with _refusing_unwritable():
@@ -129,7 +149,6 @@ def claim(folder: Path | None, *, plan_name: str, overwrite: bool) -> Path:
             *folder.glob(f"{TRAJECTORY_FOLDER}/[0-9][0-9]*-*.sqlite*"),
         ]:
             path.unlink(missing_ok=True)
-    return folder
 
 
 def reopen(folder: Path) -> None:

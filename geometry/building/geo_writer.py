@@ -9,6 +9,7 @@ import shapely
 from geometry.building.plan import Exit, FloorPlan
 from geometry.shapes.operations import Area, polygons, rings
 from geometry.support.errors import InputError
+from geometry.support.wording import printable
 
 
 class Circle(NamedTuple):
@@ -75,6 +76,19 @@ def _string(name: str) -> str:
     return f'"{name}"'
 
 
+def _writable(name: str) -> str:
+    return printable(name).replace('"', "'").replace("\\", "/")
+
+
+def renamings(plan: FloorPlan) -> list[str]:
+    """A notice for each name that `plan_script` cannot write as it is."""
+    return [
+        f"A .geo file cannot hold the name {x.name!r}, so there it is spelled {_writable(x.name)!r}."
+        for x in (*plan.exits, *plan.named_doors)
+        if _writable(x.name) != x.name
+    ]
+
+
 def plan_script(plan: FloorPlan, *, start_area: Area | None = None) -> str:
     """The script for any plan. Curves are written as the short lines that the plan holds."""
     lines, numbers = ["// Lengths are in metres."], count(1)
@@ -104,13 +118,14 @@ def plan_script(plan: FloorPlan, *, start_area: Area | None = None) -> str:
     add_area("floor", plan.floor)
     if start_area is not None and 0 < start_area.area < 0.999 * plan.walkable.area:
         add_area("crowd", start_area)
+    taken: set[str] = set()
     for role, openings in (("exit", plan.exits), ("door", plan.named_doors)):
         for opening in openings:
-            name = (
-                opening.name
-                if opening.name.casefold().startswith((role, "outlet"))
-                else f"{role} {opening.name}"
-            )
+            name = _writable(opening.name)
+            name = name if name.casefold().startswith((role, "outlet")) else f"{role} {name}"
+            while name in taken:
+                name += "'"
+            taken.add(name)
             curves = add_line(opening.line)
             lines.append(f"Physical Curve({_string(name)}) = {curves};")
     return "\n".join(lines) + "\n"

@@ -15,7 +15,7 @@ from shapely import LineString, MultiLineString
 from geometry.building.doors import Door, Opening, find_doors
 from geometry.building.levels import ONE_FLOOR, Levels
 from geometry.shapes.gaps import NARROWEST_PASSAGE, close_gaps
-from geometry.shapes.nearness import Linework
+from geometry.shapes.nearness import Linework, pieces
 from geometry.shapes.operations import SAME_POINT, Area, polygons
 from geometry.shapes.snapping import Outline
 from geometry.shapes.spanning import REACH, Spans
@@ -242,10 +242,16 @@ def require_proper_floor(floor: Area, what: str) -> None:
 def _placed(exit: Exit, outline: Outline, levels: Levels) -> Exit:
     line = outline.snap(exit.line)
     if line is None:
+        walls = pieces(outline.floor.simplify(0.001).boundary)
+        middle = exit.line.centroid
+        start, end = walls[
+            np.lexsort((-shapely.length(walls), shapely.distance(walls, middle).round(3)))[0]
+        ].coords
         raise InputError(
             f'Exit "{exit.name}", from {levels.place(exit.line.coords[0][:2])} to '
             f"{levels.place(exit.line.coords[-1][:2])}, does not run along the outline of the "
-            f"floor, which spans {levels.extent(outline.floor)}. Put it on a wall."
+            f"floor, which spans {levels.extent(outline.floor)}. Put it on a wall. The "
+            f"nearest runs from {levels.place(start)} to {levels.place(end)}."
         )
     if line.length < NARROWEST_PASSAGE - SAME_POINT:
         raise InputError(

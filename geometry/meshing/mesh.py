@@ -1,21 +1,22 @@
 """Meshes the walkable floor into triangles with Gmsh."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
-import gmsh
 import numpy as np
+import shapely
 
 from geometry.building.plan import FloorPlan
 from geometry.meshing.gmsh_drawing import draw_plan
 from geometry.meshing.mesh_size import choose_mesh_size
+from geometry.meshing.mesher import MeshingError, Model, end_worker, triangulate
 from geometry.meshing.triangles import Triangles, signed_areas
+from geometry.support import limits
 from geometry.support.arrays import Floats, Indices
 from geometry.support.errors import InputError
-from geometry.support.heap import return_freed_memory
 
+_FLAT = 1e-7
 _LARGE = 50_000
 """From about so many nodes, smoothing the mesh more than once is not worth its time."""
 
@@ -53,31 +54,42 @@ def mesh_plan(plan: FloorPlan, *, size: float | None = None) -> FloorMesh:
     size = choose_mesh_size(plan, size)
     # Map coordinates would cost Gmsh most of its digits.
     origin = np.array(plan.levels.true_shape(plan.walkable).bounds[:2])
-    with _gmsh_model(size, is_large=plan.walkable.area / size**2 > _LARGE):
-        surfaces, exit_curves = draw_plan(plan, size, origin)
-        try:
-            gmsh.model.mesh.generate(2)
-        except Exception as error:
-            raise InputError(
-                f"Gmsh could not mesh the floor at {size:g} m ({error}). Try a smaller --mesh-size."
-            ) from None
-        return_freed_memory()
-        tags, coordinates, _ = gmsh.model.mesh.getNodes()
-        corner_tags = [gmsh.model.mesh.getElementsByType(2, tag)[1] for tag in surfaces]
-        exit_tags = [
-            np.concatenate([gmsh.model.mesh.getElementsByType(1, curve)[1] for curve in curves])
-            for curves in exit_curves
-        ]
-    points = coordinates.reshape(-1, 3)[:, :2]
+    model, surfaces = draw_plan(plan, size, origin)
+    nodes = plan.walkable.area / size**2
+    options = {"Mesh.MeshSizeMax": size, "Mesh.Smoothing": 1 if nodes > _LARGE else 3}
+    seconds = limits.MESH_SECONDS * (
+        1 + (nodes + 10 * len(model.points)) / limits.MESH_NODES_IN_TIME
+    )
+    try:
+        _require_simple(model, surfaces, plan, origin)
+        tags, points, corner_tags, exit_tags = triangulate(model, options, seconds=seconds)
+        if not all(map(len, corner_tags)):
+            raise MeshingError("it left part of the floor empty")
+    except MeshingError as error:
+        raise InputError(
+            f"Gmsh could not mesh the floor at {size:g} m: {error}. The floor is tightest at "
+            f"{_tightest_place(model, surfaces, plan, origin)}. Simplify the drawing there, or try "
+            "a smaller --mesh-size."
+        ) from None
+    if nodes > _LARGE:
+        end_worker()
     level, number = np.zeros((2, tags.max() + 1), np.int64)
-    for own, index in reversed(list(zip(corner_tags, surfaces.values(), strict=True))):
+    for own, index in reversed(list(zip(corner_tags, surfaces, strict=True))):
         level[own] = index
     order = _in_strips(points, level[tags], size)
     number[tags[order]] = np.arange(len(tags))
     points, triangles = points[order] + origin, number[np.concatenate(corner_tags)].reshape(-1, 3)
     triangles = triangles[np.argsort(triangles.min(axis=1), kind="stable")]
     exit_edges = tuple(number[ends].reshape(-1, 2) for ends in exit_tags)
-    clockwise = signed_areas(points[triangles]) < 0
+    areas = signed_areas(points[triangles])
+    if not np.abs(areas).min() > _FLAT * size**2:
+        node = triangles[np.abs(areas).argmin(), 0]
+        spot = points[node] + plan.levels.shifts[level[tags[order]][node]]
+        raise InputError(
+            f"The mesh has a triangle with no area at {plan.levels.place(spot)}. Simplify the "
+            "drawing there, or try another --mesh-size."
+        )
+    clockwise = areas < 0
     triangles[clockwise] = triangles[clockwise, ::-1]
     return FloorMesh(
         points=points,
@@ -94,38 +106,28 @@ def _in_strips(points: Floats, levels: Indices, size: float) -> Indices:
     return np.lexsort((points[:, 0], points[:, 1] // (4 * size), levels))
 
 
-@contextmanager
-def _gmsh_model(size: float, *, is_large: bool) -> Iterator[None]:
-    """An empty model, after which a caller's own Gmsh model and options are as they were."""
-    options = {
-        "General.Terminal": 0,
-        "Mesh.Algorithm": 6,
-        "Mesh.ElementOrder": 1,
-        "Mesh.RecombineAll": 0,
-        "Mesh.MeshSizeFactor": 1,
-        "Mesh.MeshSizeMin": 0,
-        "Mesh.MeshSizeMax": size,
-        "Mesh.MeshSizeFromPoints": 0,
-        # The short end of a wall must not breed small triangles.
-        "Mesh.MeshSizeExtendFromBoundary": 0,
-        "Mesh.Smoothing": 1 if is_large else 3,
-    }
-    is_ours = not gmsh.isInitialized()
-    if is_ours:
-        gmsh.initialize(readConfigFiles=False, interruptible=False)
-    earlier_model = gmsh.model.getCurrent()
-    earlier_options = {name: gmsh.option.getNumber(name) for name in options}
-    for name, value in options.items():
-        gmsh.option.setNumber(name, value)
-    gmsh.model.add("crowdfem floor")
-    try:
-        yield
-    finally:
-        if is_ours:
-            gmsh.finalize()
-            return_freed_memory()
-        else:
-            gmsh.model.remove()
-            gmsh.model.setCurrent(earlier_model)
-            for name, value in earlier_options.items():
-                gmsh.option.setNumber(name, value)
+def _require_simple(model: Model, surfaces: list[int], plan: FloorPlan, origin: Floats) -> None:
+    """Gmsh may never come back from outlines that cross."""
+    for outline, level in zip(_outlines(model), surfaces, strict=True):
+        if not outline.is_valid:
+            found = re.search(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(outline))
+            spot = np.array(found.groups(), float) if found else outline.bounds[:2]
+            raise MeshingError(
+                f"its outline crosses itself at {plan.levels.place(spot + origin + plan.levels.shifts[level])}"
+            )
+
+
+def _outlines(model: Model) -> list[shapely.Polygon]:
+    points, lines = np.array(model.points), np.array(model.lines) - 1
+    rings = [points[lines[np.abs(loop) - 1, np.less(loop, 0) * 1]] for loop in model.loops]
+    return [
+        shapely.Polygon(rings[own[0] - 1], [rings[n - 1] for n in own[1:]])
+        for own in model.surfaces
+    ]
+
+
+def _tightest_place(model: Model, surfaces: list[int], plan: FloorPlan, origin: Floats) -> str:
+    lines = shapely.minimum_clearance_line(_outlines(model))
+    index = int(shapely.length(lines).argmin())
+    spot = shapely.get_coordinates(lines[index])[0] + origin + plan.levels.shifts[surfaces[index]]
+    return plan.levels.place(spot)

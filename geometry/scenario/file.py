@@ -23,6 +23,7 @@ from geometry.scenario.plan_tables import (
 from geometry.scenario.positions import read_positions
 from geometry.scenario.whole import Box, Scenario
 from geometry.support.errors import InputError, UnknownConstantError
+from geometry.support.limits import DEEPEST_NESTING
 from geometry.support.record import Lowered, Number, Positive, Record, at_key
 from geometry.support.wording import printable
 
@@ -32,6 +33,8 @@ _NAMED_BY_USER = ("lines", "areas", "doors", "flow_rates", "define", "parameters
 """Tables whose keys keep their letter case."""
 
 
+_KEY = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+_DEEP_KEY = re.compile(rf"(?:^|[\[{{,])(?:{_KEY}\.){{{DEEPEST_NESTING}}}", re.MULTILINE)
 _LISTS = ("groups", "inflows", "closures", "slow_areas", "storeys", "stairs", "ramps", "stairwells")
 
 _Point = Annotated[tuple[Number, ...], Field(min_length=2, max_length=3)]
@@ -106,6 +109,8 @@ def read_scenario(
     except InputError as error:
         kind = UnknownConstantError if isinstance(error, UnknownConstantError) else InputError
         raise kind(f"{path}: {error}") from None
+    except RecursionError:
+        raise InputError(f"{path} nests its brackets too deeply to be a scenario.") from None
 
 
 def _read_table(path: Path) -> dict[str, Any]:
@@ -114,6 +119,11 @@ def _read_table(path: Path) -> dict[str, Any]:
     if path.stat().st_size > _MOST_BYTES:
         raise InputError(f"{path} is over the limit of {_MOST_BYTES // 10**6} MB for a scenario.")
     text = read_text(path)
+    if deep := _DEEP_KEY.search(text):  # the parser's time and memory grow as the square of that
+        raise InputError(
+            f"{path}, line {text.count('\n', 0, deep.start()) + 1}: a key nests over "
+            f"{DEEPEST_NESTING} tables, which is the limit."
+        )
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

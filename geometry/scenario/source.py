@@ -1,5 +1,6 @@
 """A group or an inflow, placed on its plan: what the models read."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -24,6 +25,8 @@ USUAL_RADIUS = 0.18
 
 ENTRANCE_DEPTH = 0.8
 _PERSONAL_SPACE = 0.3
+_CUPBOARDS = ((5.0, 0.25), (30.0, 0.1))
+"""Closed spaces of up to so many m² each, and this share of the floor in all, may be left empty."""
 
 
 class Destination(NamedTuple):
@@ -93,7 +96,7 @@ def place_group(group: Group, plan: FloorPlan, *, name: str) -> Source:
         with at_key("area" if name and (group.area is not None or not group.storey) else ""):
             if group.area is not None:
                 drawn = area_on(plan, group.area, group.storey)
-            area = _start_area(plan, drawn)
+            area = _start_area(plan, drawn, is_default=_is_spread_by_default(group, plan))
         people = group.people or (group.density or DEFAULT_DENSITY) * area.area
     return _source(group, plan, name, people, area=area, positions=positions, start=group.delay)
 
@@ -147,14 +150,38 @@ def _require_reachable(area: Area, plan: FloorPlan, exits: Any) -> None:
                 raise InputError(f"none of them can be reached from {where}")
 
 
-def _start_area(plan: FloorPlan, drawn: Area) -> Area:
+def left_empty(groups: Sequence[Group], plan: FloorPlan) -> list[str]:
+    """A notice of the cupboards in which these groups would otherwise have started."""
+    spread = [usual_start(plan, x.storey) for x in groups if _is_spread_by_default(x, plan)]
+    trapped = _trapped(plan, shapely.union_all(spread)) if spread else []
+    if not trapped:
+        return []
+    listed = "; ".join(f"{x.area:.1f} m² at {plan.levels.whereabouts(x)}" for x in trapped[:10])
+    return [f"{len(trapped)} closed space(s) have no way out, and are left empty: {listed}."]
+
+
+def _is_spread_by_default(group: Group, plan: FloorPlan) -> bool:
+    is_drawn = plan.start_area is not None and not plan.levels.are_stacked
+    return group.area is None and group.positions is None and not is_drawn
+
+
+def _trapped(plan: FloorPlan, drawn: Area) -> list[shapely.Polygon]:
+    """The largest first."""
+    parts = [part for part in polygons(drawn & plan.sealed) if part.area > 1e-3]
+    return sorted(parts, key=lambda part: -part.area)
+
+
+def _start_area(plan: FloorPlan, drawn: Area, *, is_default: bool) -> Area:
     if sum(part.area for part in polygons(drawn & plan.passable)) < 1e-3:
         raise InputError(
             f"it holds no floor. The floor spans {extent_of(plan, None)}; move it there"
         )
-    trapped = [part for part in polygons(drawn & plan.sealed) if part.area > 1e-3]
-    if trapped:
-        largest = max(trapped, key=lambda part: part.area)
+    trapped = _trapped(plan, drawn)
+    share = sum(part.area for part in trapped) / (drawn & plan.passable).area
+    if trapped and not (
+        is_default and any(trapped[0].area <= a and share <= s for a, s in _CUPBOARDS)
+    ):
+        largest = trapped[0]
         remedy = (
             "Connect it to an exit, or leave it out of the start area, as with --start=X0,Y0,X1,Y1"
         )

@@ -20,6 +20,7 @@ from geometry.scenario.source import (
     DEFAULT_DENSITY,
     ENTRANCE_DEPTH,
     Source,
+    left_empty,
     place_group,
     place_inflow,
 )
@@ -115,7 +116,12 @@ class Scenario:
             f"No crowd size was given, so {DEFAULT_DENSITY:g} person/m² is assumed. "
             "Set it with --people or --density."
         )
-        self.notices = (*plan.notices, *[assumed] * self.has_default_size, *self._inflow_notices())
+        self.notices = (
+            *plan.notices,
+            *[assumed] * self.has_default_size,
+            *self._inflow_notices(),
+            *left_empty(self.groups, plan),
+        )
 
     @property
     def parties(self) -> tuple[Source, ...]:

@@ -1,22 +1,24 @@
 """Closes the gaps that nobody fits through, so that no route leads into one."""
 
+import numpy as np
 import shapely
 
 from geometry.shapes.narrowings import Narrowings
 from geometry.shapes.nearness import Linework
-from geometry.shapes.operations import SAME_POINT, Area, polygons
+from geometry.shapes.operations import SAME_POINT, Area, polygons, rings
 
 NARROWEST_PASSAGE = 0.35
 """In metres: about the depth of a body that turns sideways."""
 
 _PLUG = 0.1
+_THINNEST = 0.0004
 _SMALLEST_POCKET = 0.25
 """In m². Floor that closing a gap cuts off is dropped if nobody could stand on it."""
 
 
 def close_gaps(floor: Area) -> Area:
     """The floor without the parts that are narrower than `NARROWEST_PASSAGE`."""
-    radius = NARROWEST_PASSAGE / 2 - 1e-4
+    radius, floor = NARROWEST_PASSAGE / 2 - 1e-4, _without(floor, _needles_and_pinches(floor))
     # Mitred joins give square corners back as they were.
     roomy = floor.buffer(-radius, join_style="mitre").buffer(radius, join_style="mitre")
     walls = Linework(floor.boundary)
@@ -34,6 +36,24 @@ def close_gaps(floor: Area) -> Area:
     return _without(
         floor, [narrowing.buffer(_PLUG / 2, cap_style="square") for narrowing in narrowings]
     )
+
+
+def _needles_and_pinches(floor: Area) -> list[shapely.Polygon]:
+    """What thickens the obstacles with next to no width, and joins those that touch at a point."""
+    outlines = np.array(rings(floor), object)
+    holes = shapely.polygons(outlines[~shapely.is_ccw(outlines)])
+    needles = holes[2 * shapely.area(holes) < _THINNEST * shapely.length(holes)]
+    a, b = shapely.STRtree(outlines).query(outlines, "dwithin", distance=_THINNEST)
+    tips = [
+        shapely.intersection(outlines[i], outlines[j].buffer(_THINNEST, quad_segs=1))
+        for i, j in zip(a[a < b], b[a < b], strict=True)
+    ]
+    tips = shapely.get_parts(shapely.line_merge(tips)) if tips else np.array([], object)
+    points = shapely.centroid(tips[shapely.length(tips) < _PLUG])
+    return [
+        *shapely.buffer(shapely.boundary(needles), 0.005, join_style="bevel"),
+        *shapely.buffer(points, 0.02, cap_style="square"),
+    ]
 
 
 def _without(floor: Area, gaps: list[shapely.Polygon]) -> Area:

@@ -116,3 +116,13 @@ def grown(shape: shapely.Geometry | Sequence[shapely.Geometry], distance: float)
 def without_holes(area: Area) -> Area:
     """All that its outer outlines enclose."""
     return shapely.union_all([Polygon(part.exterior) for part in polygons(area)] or [Polygon()])
+
+
+def united(areas: Sequence[Area]) -> Area:
+    """Their union. GEOS now and then loses one whose slanted edge all but lies on another's."""
+    whole = shapely.union_all(areas)
+    inner = shapely.point_on_surface([area for area in areas if area.area > SAME_POINT])
+    shapely.prepare(whole)
+    if whole.is_valid and shapely.intersects(whole, inner).all():
+        return whole
+    return shapely.union_all(areas, grid_size=SAME_POINT / 10)

@@ -5,6 +5,15 @@ MOST_PEOPLE = 1_000_000
 MOST_NODES = 5_000_000
 """In the mesh of a floor."""
 
+MOST_CELLS = 5_000_000
+"""In the grid of a floor, counted over its bounding box."""
+
+MOST_RUNS = 100_000
+"""In an ensemble."""
+
+MESH_SECONDS, MESH_NODES_IN_TIME = 20, 50_000
+"""Processor time for meshing, and the nodes for each of which it is allowed once more."""
+
 MOST_FILE_BYTES = 100_000_000
 """In an input file, or in a script together with all that it includes."""
 

@@ -9,7 +9,7 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.contour import ContourSet
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
@@ -20,8 +20,10 @@ from geometry.building.building import Building
 from geometry.building.doors import Door, listed_doors
 from geometry.building.plan import Exit, FloorPlan
 from geometry.meshing.mesh import FloorMesh
+from geometry.readers.drawings.tracing import Tracing
 from geometry.routes import Routes
 from geometry.shapes.operations import Area, polygons, segments
+from geometry.views.layer_sketch import draw_layers
 from geometry.views.marks import EXIT_COLOUR, STEP_COLOUR, WALL_COLOUR, outward_normal, thin_out
 from geometry.views.panels import columns_for
 from geometry.views.rooms import rooms_of
@@ -50,17 +52,29 @@ _LETTER = 0.055
 """In inches: the mean width of a letter in a name."""
 
 
-def draw_plan(plan: FloorPlan, mesh: FloorMesh, routes: Routes, start: Area | None) -> Figure:
-    """The plan, shaded by walking distance, with arrows along the routes and the `start` area."""
+def draw_plan(
+    plan: FloorPlan,
+    mesh: FloorMesh,
+    routes: Routes,
+    start: Area | None,
+    tracing: Tracing | None = None,
+) -> Figure:
+    """The plan, shaded by walking distance, with arrows along the routes and the `start` area.
+
+    Below it goes the `tracing` of its file.
+    """
     views, doors = storey_views(plan, from_top=True), listed_doors(plan)
     corners = np.reshape(true_bounds(plan), (2, 2))
     length, width = size = corners[1] - corners[0]
     columns = columns_for(len(views), size, aspect=1.6)
     rows, inches = math.ceil(len(views) / columns), 9 / math.sqrt(columns)
     height = float(np.clip(inches * width / length, 1.5, inches))
-    figure = Figure(
-        figsize=(columns * (inches + 1), rows * (height + 0.7) + 1.1), layout="constrained"
-    )
+    heights = [rows * (height + 0.7) + 1.1, *[0.8 * height + 1] * bool(tracing)]
+    whole = Figure(figsize=(columns * (inches + 1), sum(heights)), layout="constrained")
+    figure: Figure | SubFigure = whole
+    if tracing:
+        figure, below = whole.subfigures(2, height_ratios=heights)
+        draw_layers(below, tracing, "What the file holds")
     areas = [
         (polygons(area & plan.floor), style, label)
         for area, style, label in (
@@ -98,7 +112,7 @@ def draw_plan(plan: FloorPlan, mesh: FloorMesh, routes: Routes, start: Area | No
     if plan.stair_doors:
         legend.append(Patch(fill=False, edgecolor=_STAIR_COLOUR, label="stair or ramp"))
     figure.legend(handles=legend, loc="outside upper right", ncols=5, frameon=False)
-    return figure
+    return whole
 
 
 def _draw_routes(

@@ -12,17 +12,18 @@ from typing import Any, NamedTuple
 import cloudpickle
 import shapely
 
-from analysis.results.folder import SETTINGS, SUMMARY
+from analysis.results.folder import SETTINGS, SUMMARY, held
 from analysis.results.run import Run, open_run
 from analysis.results.study_folder import Findings, Results
 from geometry.scenario import Scenario
 from geometry.scenario.description import describe_scenario
-from geometry.support.errors import InputError, require_positive
+from geometry.support.errors import InputError
 from solvers.design.verdict import Verdict
 from solvers.models.registry import find_model
 from solvers.parallel.cases import Attempt, attempt_cases
 from solvers.parallel.ranks import MpiRanks
 from solvers.running.evacuation import METHOD_VERSION, run_evacuation
+from solvers.running.preconditions import require_few_runs
 
 CASES = "cases"
 DEFAULT_RUNS = 10
@@ -70,6 +71,10 @@ class Casebook:
         Raises:
             InputError: if nothing in the whole study has been possible so far.
         """
+        with held(self.results.folder):
+            return self._run(cases)
+
+    def _run(self, cases: Sequence[Case]) -> list[Verdict]:
         pieces = [_pieces(case) for case in cases]
         shelf = self._shelf()
         # Cases that are the same run once.
@@ -121,7 +126,7 @@ class Casebook:
 
 def check_options(options: Mapping[str, Any]) -> Any:
     """Refuse what no case could run with. Returns the model's parameters."""
-    require_positive("The number of runs", options.get("runs"))
+    require_few_runs(options.get("runs"))
     model = find_model(options.get("model", "continuum"))
     return model.parameters(options.get("preset", "design"), options.get("parameters") or {})
 

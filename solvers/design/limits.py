@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from geometry.building.geo_writer import plan_script
+from geometry.building.geo_writer import plan_script, renamings
 from geometry.building.plan import require_one_floor
 from geometry.building.wall_runs import widened
 from geometry.problem.problem import typical_flows
@@ -117,6 +117,7 @@ def find_exit_widths(
             script = plan_script(best.plan, start_area=best.start_area)
             (book.results.folder / "sized.geo").write_text(script, encoding="utf-8")
             answer = {exit.name: round(exit.width, 3) for exit in best.plan.exits}
-        return search.conclude(found, key, {"widths_m": answer}, scale=-0.01, pictures=pictures)
+        notices = renamings(plan) if answer else []
+        return search.conclude(found, key, {"widths_m": answer}, -0.01, notices, pictures=pictures)
 
     return lead(find)

@@ -138,7 +138,7 @@ def optimize_exits(
                     for s, f, c in zip(finalists.values(), fine, checks, strict=True)
                 ]
             }
-            | remarks_of({"the best layout": winner}, doubts)
+            | remarks_of({"the best layout": winner}, [*doubts, *renamings(best.plan)])
         )
         if pictures:
             from analysis.plotting.comparison import draw_maps

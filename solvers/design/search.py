@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -63,6 +63,7 @@ class Search:
         key: str,
         answer: dict[str, Any],
         scale: float = 1,
+        notices: Sequence[str] = (),
         *,
         pictures: bool,
     ) -> Findings:
@@ -91,7 +92,7 @@ class Search:
                 "evacuation_time_s": None if found is None else self.times[found],
             }
             | {name: summary[name] for name in ("model", "preset", "hand_calculation")}
-            | remarks_of({"": verdict})
+            | remarks_of({"": verdict}, notices)
             | {"trials": rows}
         )
 

@@ -23,11 +23,13 @@ from solvers.parallel.launcher import refuse, unconnected_copies
 _TAG = 0x0CF0
 _NAP = 0.02
 _leading: ContextVar["MpiRanks | None"] = ContextVar("leading", default=None)
+_last_words: ContextVar[str] = ContextVar("last words", default="")
 
 
 class _Job(NamedTuple):
     work: Callable[[MPI.Intracomm], Any]
     ranks: list[int]
+    last_words: str
 
 
 class _Dismissal(NamedTuple):
@@ -60,7 +62,7 @@ class MpiRanks:
         self, work: Callable[..., Result], /, *, ranks: int, **leader_only: Any
     ) -> Result:
         """Call `work(comm)` on this many ranks, and on rank 0 with the further keywords."""
-        job = _Job(work, self._best_first[:ranks])
+        job = _Job(work, self._best_first[:ranks], _last_words.get())
         for rank in job.ranks[1:]:
             send(self._comm, job, rank)
         with _working(self._comm, job) as comm:
@@ -117,6 +119,16 @@ def alone() -> Iterator[None]:
         _leading.reset(token)
 
 
+@contextmanager
+def saying_on_abort(words: str) -> Iterator[None]:
+    """Within this, a rank that must abort all the others prints these words first."""
+    token = _last_words.set(words)
+    try:
+        yield
+    finally:
+        _last_words.reset(token)
+
+
 def _serve(comm: MPI.Intracomm) -> Any:
     # Ctrl-C reaches every rank, and rank 0 answers it for all.
     with ignoring_signals():
@@ -146,6 +158,7 @@ def _working(comm: MPI.Intracomm, job: _Job) -> Iterator[MPI.Intracomm]:
             print(f"\nerror: {str(error) or 'interrupted'}", file=sys.stderr, flush=True)
         else:
             traceback.print_exc()
+        print(job.last_words, file=sys.stderr, flush=True)
         time.sleep(0.2)  # lets mpirun pass the message on
         comm.Abort(1)
     members.Free()

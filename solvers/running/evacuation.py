@@ -13,7 +13,7 @@ from solvers.models.registry import find_model
 from solvers.parallel.ranks import MpiRanks, is_leading, lead
 from solvers.running.extensions import Extensions, offered, offering
 from solvers.running.mesh_error import REFINEMENT, add_mesh_error
-from solvers.running.preconditions import require_runnable
+from solvers.running.preconditions import require_few_runs, require_runnable
 
 if TYPE_CHECKING:
     from mpi4py import MPI
@@ -97,7 +97,7 @@ def run_evacuation(
         require_positive("The time limit", max_time)
         require_positive("The frame interval", frame_interval)
         require_positive("The checkpoint interval", checkpoint_interval)
-        require_positive("The number of runs", runs)
+        require_few_runs(runs)
         require_positive("The number of threads", threads)
         if seed < 0:
             raise InputError(f"The seed must be 0 or more, not {seed}.")
@@ -109,6 +109,9 @@ def run_evacuation(
         folder = None if out is None else Path(out)
         if resume and overwrite:
             raise InputError("Give --resume or --overwrite, not both.")
+        is_held = bool(folder and folder.is_dir())
+        if folder and is_held:
+            context.enter_context(run_folder.held(folder))
         if folder and not resume:
             run_folder.require_usable(folder, overwrite=overwrite)
         require_runnable(scenario, chosen, values, probes=probes, mesh_size=mesh_size)
@@ -172,7 +175,10 @@ def run_evacuation(
                 return earlier
             run_folder.reopen(folder := earlier.folder)
         else:
-            folder = run_folder.claim(folder, plan_name=scenario.plan.name, overwrite=overwrite)
+            folder = run_folder.make_folder(folder, name=scenario.plan.name)
+            if not is_held:
+                context.enter_context(run_folder.held(folder))
+            run_folder.clear(folder, overwrite=overwrite)
         if progress:
             console.announce(problem, f"{model} model, {preset} preset", job, mpi_ranks)
         with resuming.resumable(

@@ -3,11 +3,19 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from geometry.support.errors import InputError
+from geometry.support.errors import InputError, require_positive
+from geometry.support.limits import MOST_CELLS, MOST_RUNS
 from solvers.models.registry import ModelKind
 
 if TYPE_CHECKING:
     from geometry.scenario import Scenario
+
+
+def require_few_runs(runs: int | None) -> None:
+    """Refuse an ensemble of no runs, or one beyond the limit."""
+    require_positive("The number of runs", runs)
+    if runs and runs > MOST_RUNS:
+        raise InputError(f"{runs:,} runs are over the limit of {MOST_RUNS:,}. Lower --runs.")
 
 
 def require_runnable(
@@ -23,6 +31,13 @@ def require_runnable(
 
     plan = scenario.plan
     choose_mesh_size(plan, mesh_size)
+    if size := getattr(parameters, "cell_size", None):
+        boxes = [x.envelope.area for x in plan.levels.split(plan.walkable)]
+        if (cells := sum(boxes) / size**2) > MOST_CELLS:
+            raise InputError(
+                f"Cells of {size:g} m would make a grid of {cells:,.0f}, and the limit is "
+                f"{MOST_CELLS:,} cells. Use another model, or a larger cell_size."
+            )
     scenario.require_fit(parameters.max_density)
     for exit in plan.exits:
         if parameters.typical_flow(exit.width) < 1e-6:

@@ -15,6 +15,7 @@ from geometry.problem.problem import Problem
 from geometry.scenario.description import describe_floor
 from geometry.support.errors import InputError
 from solvers.parallel.interrupts import deferring_signals
+from solvers.parallel.ranks import saying_on_abort
 from solvers.running.summary import PLAIN_CONTINUUM
 
 _MUST_AGREE = (
@@ -46,15 +47,16 @@ def resumable(folder: Path, problem: Problem, settings: dict[str, Any]) -> Itera
     """Store what a run needs to go on, and within this let signals stop it in order."""
     exits = {exit.name: {"width_m": exit.width} for exit in problem.plan.exits}
     unfinished = {"outcome": Outcome.UNFINISHED, "evacuation_time_s": None, "exits": exits}
+    hint = f"What was written is kept. To go on, repeat with: --out {folder} --resume"
     try:
-        with deferring_signals():
+        with deferring_signals(), saying_on_abort(hint):
             write_summary(folder, unfinished | settings, SETTINGS)
             # Another release of Gmsh may mesh the floor differently.
             names = ("points", "triangles", "exit_edges", "size", "node_levels")
             Checkpoints(folder).save("mesh", {name: getattr(problem.mesh, name) for name in names})
             yield
     except (KeyboardInterrupt, OSError) as error:
-        error.add_note(f"What was written is kept. To go on, repeat with: --out {folder} --resume")
+        error.add_note(hint)
         raise
 
 

@@ -95,7 +95,8 @@ def choose_exits(
         )
         raise InputError(
             f"The plan has no exit. {how} or give its ends with --exit=X0,Y0,X1,Y1 (the floor "
-            f"spans {extent(floor)})." + _list_groups(drawing, candidates)
+            f"spans {extent(floor)}). `python -m geometry.check` draws it, with axes."
+            + _list_groups(drawing, candidates)
         )
     notices += [
         f'"{exit.name}" counts as a way out, although there is floor just behind it. If it is an '

@@ -12,7 +12,7 @@ from geometry.readers.assembly.mending import merged, without_stutter, without_t
 from geometry.readers.assembly.wall_lines import walls_from_lines
 from geometry.readers.drawings.drawing import SOLID, Drawing, Role
 from geometry.shapes.gaps import NARROWEST_PASSAGE
-from geometry.shapes.operations import Area, polygons, whereabouts
+from geometry.shapes.operations import Area, polygons, united, whereabouts
 from geometry.support.errors import InputError
 
 _LONGEST_DOORWAY = 3.0
@@ -40,7 +40,7 @@ def assemble_floor(drawing: Drawing, exits: Sequence[LineString]) -> Layout:
     floors, starts = having("floor", "rooms"), having("crowd")
     # A Gmsh surface is part of the domain, whereas a layer's start area is only a mark on it.
     surfaces = floors + ([] if drawing.has_layers else starts) if floors else drawing.surfaces
-    solid = shapely.union_all(having(*SOLID))
+    solid = united(having(*SOLID))
     outline = merged(list(drawing.surfaces if drawing.has_layers else surfaces), notices)
     floor = outline - solid
     if floor.is_empty:

@@ -15,7 +15,7 @@ from geometry.readers.assembly.surfaces import floor_within, solids_within
 from geometry.readers.assembly.wall_faces import caps
 from geometry.readers.drawings.drawing import SOLID, WALLS, Drawing, Group, Role
 from geometry.shapes.nearness import pieces
-from geometry.shapes.operations import Area, polygons, whereabouts
+from geometry.shapes.operations import Area, polygons, united, whereabouts
 from geometry.support.errors import InputError
 
 _MOST_SHAPES_TO_NAME = 2000
@@ -65,7 +65,7 @@ def drawing_from_layers(
         )
         floors[""] = polygons(outline)
         surface_groups.append(Group(0, "floor", outline, "floor"))
-    floor = shapely.union_all([part for parts in floors.values() for part in parts])
+    floor = united([part for parts in floors.values() for part in parts])
     for number, (outlines, role) in enumerate(drawn, 1):
         areas, lines = outlines.areas, outlines.lines
         if role in ("floor", "rooms"):
@@ -84,7 +84,7 @@ def drawing_from_layers(
         elif role == "crowd" and not areas:
             raise InputError(f'Layer "{outlines.name}" encloses no start area. Close its outline.')
         if areas:
-            surface_groups.append(Group(number, outlines.name, shapely.union_all(areas), role))
+            surface_groups.append(Group(number, outlines.name, united(areas), role))
         if lines:
             curve_groups.append(Group(number, outlines.name, shapely.multilinestrings(lines), role))
     if slits := [slit for outlines in having("floor") for slit in outlines.slits]:

@@ -3,7 +3,15 @@
 import numpy as np
 import shapely
 
-from geometry.shapes.operations import SAME_POINT, Area, grown, polygons, segments, whereabouts
+from geometry.shapes.operations import (
+    SAME_POINT,
+    Area,
+    grown,
+    polygons,
+    segments,
+    united,
+    whereabouts,
+)
 from geometry.support.wording import place
 
 _WIDEST_CRACK = 0.01
@@ -13,8 +21,11 @@ _SHORTEST_EDGE = 0.001
 def merged(surfaces: list[Area], notices: list[str]) -> Area:
     """The union, without the cracks between surfaces that were drawn side by side."""
     parts = [part for surface in surfaces for part in polygons(surface)]
-    union = shapely.union_all(parts)
+    union = united(parts)
     if len(parts) > 1:
+        # Rounding leaves cracks of no width along the slanted edges that two surfaces share.
+        if union.length - (closed := grown(union, SAME_POINT / 100)).length > 0.01:
+            union = closed
         half = _WIDEST_CRACK / 2
         healed = union.buffer(half, join_style="mitre").buffer(-half, join_style="mitre")
         if union.length - healed.length > 0.01:
@@ -35,7 +46,7 @@ def _filled(union: Area, healed: Area, parts: list[shapely.Polygon], notices: li
             f"Cracks under {1000 * _WIDEST_CRACK:g} mm wide between pieces of floor were filled, "
             f"as at {whereabouts(longest)}. If one is a wall, draw it thicker."
         )
-    return shapely.union_all([union, *shapely.buffer(cracks, SAME_POINT / 4, join_style="mitre")])
+    return united([union, *shapely.buffer(cracks, SAME_POINT / 4, join_style="mitre")])
 
 
 def without_threads(floor: Area) -> Area:

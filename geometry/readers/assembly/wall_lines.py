@@ -47,7 +47,7 @@ def walls_from_lines(
         shapely.prepare(thick)
         is_face = shapely.covers(grown(thick, 2 * HAIR), faces)
         faces = pieces(list(faces[~is_face] - grown(thick, HAIR / 10)))
-        faces = faces[shapely.length(faces) > 2 * HAIR]
+        faces = _once_each(faces)
 
     doors = Linework(drawing.curves_of("doors"))
     walls, opened = [], []
@@ -90,6 +90,19 @@ def walls_from_lines(
     lines = shapely.get_parts(shapely.line_merge(shapely.union_all(walls)))
     thin = shapely.buffer(lines, _THIN_WALL / 2, cap_style="flat", join_style="mitre")
     return shapely.union_all([thick, *thin])
+
+
+def _once_each(lines: np.ndarray) -> np.ndarray:
+    """Two rooms each draw the wall between them, and rounding keeps the two lines apart."""
+    lines = lines[shapely.length(lines) > 2 * HAIR]
+    tree, kept = shapely.STRtree(lines), []
+    for index, line in enumerate(lines):
+        near = tree.query(line, "dwithin", distance=HAIR)
+        strips = shapely.buffer(lines[near[near < index]], HAIR, cap_style="flat")
+        along = strips[shapely.length(strips & line) > 6 * HAIR] if len(strips) else strips
+        kept.append(line - shapely.union_all(along) if len(along) else line)
+    lines = pieces(kept)
+    return lines[shapely.length(lines) > 2 * HAIR]
 
 
 def _where(lines: np.ndarray) -> str:

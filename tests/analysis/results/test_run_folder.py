@@ -6,7 +6,7 @@ import pytest
 import pyvista
 
 from analysis import Egress, open_run
-from analysis.results.folder import claim
+from analysis.results.folder import clear, make_folder
 from geometry import InputError
 from tests.support import REPOSITORY
 
@@ -52,14 +52,14 @@ def test_overwriting_needs_asking_and_spares_other_files(tmp_path):
     for name in ("summary.json", "notes.txt"):
         (tmp_path / name).write_text("old")
     with pytest.raises(InputError, match="--overwrite"):
-        claim(tmp_path, plan_name="a", overwrite=False)
-    claim(tmp_path, plan_name="a", overwrite=True)
+        clear(tmp_path, overwrite=False)
+    clear(tmp_path, overwrite=True)
     assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
 
 
 def test_runs_that_start_together_get_their_own_folders(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert len({claim(None, plan_name="a.geo", overwrite=False) for _ in range(3)}) == 3
+    assert len({make_folder(None, name="a.geo") for _ in range(3)}) == 3
 
 
 def test_folders_that_cannot_be_opened_say_why(tmp_path):
