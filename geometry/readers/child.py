@@ -1,6 +1,7 @@
 """The child process that `isolation` starts."""
 
 import contextlib
+import gc
 import math
 import pickle
 import resource
@@ -24,6 +25,8 @@ def _answer(scratch: Path) -> None:
             resource.setrlimit(kind, (most, resource.getrlimit(kind)[1]))
     answer: FloorPlan | InputError
     tracing = Tracing()
+    if not request.is_ifc:
+        gc.disable()  # searching a large drawing's entities for cycles takes a third of the time
     try:
         answer = interpret(request, scratch, tracing)
     except InputError as error:

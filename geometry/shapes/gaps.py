@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 
 from geometry.shapes.narrowings import Narrowings
-from geometry.shapes.nearness import Linework
-from geometry.shapes.operations import SAME_POINT, Area, polygons, rings
+from geometry.shapes.nearness import Linework, pieces
+from geometry.shapes.operations import SAME_POINT, Area, grown, polygons, rings
 
 NARROWEST_PASSAGE = 0.35
 """In metres: about the depth of a body that turns sideways."""
@@ -41,8 +41,10 @@ def close_gaps(floor: Area) -> Area:
 def _needles_and_pinches(floor: Area) -> list[shapely.Polygon]:
     """What thickens the obstacles with next to no width, and joins those that touch at a point."""
     outlines = np.array(rings(floor), object)
-    holes = shapely.polygons(outlines[~shapely.is_ccw(outlines)])
-    needles = holes[2 * shapely.area(holes) < _THINNEST * shapely.length(holes)]
+    needles, healed = np.array([], object), grown(grown(floor, _THINNEST / 2), -_THINNEST / 2)
+    if floor.length - healed.length > 0.02:
+        needles = shapely.get_parts(shapely.line_merge(floor.boundary & grown(healed, -_THINNEST)))
+        needles = pieces(needles[shapely.length(needles) > 0.02])
     a, b = shapely.STRtree(outlines).query(outlines, "dwithin", distance=_THINNEST)
     tips = [
         shapely.intersection(outlines[i], outlines[j].buffer(_THINNEST, quad_segs=1))
@@ -51,7 +53,7 @@ def _needles_and_pinches(floor: Area) -> list[shapely.Polygon]:
     tips = shapely.get_parts(shapely.line_merge(tips)) if tips else np.array([], object)
     points = shapely.centroid(tips[shapely.length(tips) < _PLUG])
     return [
-        *shapely.buffer(shapely.boundary(needles), 0.005, join_style="bevel"),
+        *shapely.buffer(needles, 0.005, cap_style="square"),
         *shapely.buffer(points, 0.02, cap_style="square"),
     ]
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from geometry.building.geo_writer import plan_script
+from geometry.building.geo_writer import plan_script, renamings
 from geometry.building.plan import require_one_floor
 from geometry.building.wall_runs import WallChoice, allowed_runs
 from geometry.scenario import Scenario

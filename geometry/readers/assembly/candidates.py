@@ -16,10 +16,8 @@ def bare_openings(drawing: Drawing, floor: Area) -> list[LineString]:
     """The gaps in the outer walls. Where those are not known, the ends of recesses and corridors."""
     if drawing.gaps is not None:
         outline = Outline(floor)
-        found = [line for gap in drawing.gaps if (line := outline.snap(gap)) is not None]
-    else:
-        found = [line for part in polygons(floor) for line in _dead_ends(part)]
-    return sorted(found, key=lambda line: [round(x, 3) for x in line.centroid.coords[0]])
+        return [line for gap in drawing.gaps if (line := outline.snap(gap)) is not None]
+    return [line for part in polygons(floor) for line in _dead_ends(part)]
 
 
 def _dead_ends(part: shapely.Polygon) -> list[LineString]:

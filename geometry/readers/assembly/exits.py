@@ -27,6 +27,7 @@ def candidate_groups(drawing: Drawing, floor: Area) -> list[Group]:
         x for g in drawing.curve_groups if g.role == "doors" for x in openings(g) if outline.snap(x)
     ]
     lines = _without_repeats([*doors, *bare_openings(drawing, floor)])
+    lines.sort(key=_west_to_east)
     first = max((group.number for group in drawing.curve_groups), default=0) + 1
     return [
         Group(n, f"opening {n}", shapely.MultiLineString([x])) for n, x in enumerate(lines, first)
@@ -118,7 +119,11 @@ def openings(group: Group) -> list[LineString]:
     is_closed = shapely.is_closed(parts)
     merged = shapely.line_merge(shapely.union_all(parts[~is_closed]))
     lines = [*parts[is_closed], *shapely.get_parts(merged)]
-    return sorted(lines, key=lambda line: [round(x, 3) for x in line.centroid.coords[0]])
+    return sorted(lines, key=_west_to_east)
+
+
+def _west_to_east(line: LineString) -> list[float]:
+    return [round(x, 3) for x in line.centroid.coords[0]]
 
 
 def is_inside(line: LineString, outline: Outline) -> bool:
