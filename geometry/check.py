@@ -61,9 +61,7 @@ def _check(flags: argparse.Namespace) -> None:
     print(describe_plan(plan, mesh, routes, start))
     for number, line in tracing.openings.items():
         if not any(exit.line.dwithin(line.centroid, 0.1) for exit in plan.exits):
-            print(
-                f"Opening      {line.length:.2f} m wide at {whereabouts(line)}; --exit={number} takes it"
-            )
+            print(f"Opening      --exit={number}: {line.length:.2f} m wide at {whereabouts(line)}")
     is_telling = tracing.layers and (
         tracing.openings or flags.plan.suffix.lower() not in (".geo", ".msh")
     )

@@ -116,7 +116,7 @@ def make_folder(folder: Path | None, *, name: str) -> Path:
 
 @contextmanager
 def held(folder: Path) -> Iterator[None]:
-    """Keep other processes from writing there. The system lets go when this one ends, in any way."""
+    """Keep other processes from writing there. The lock ends with this one, even by a kill."""
     with _refusing_unwritable():
         descriptor = os.open(folder, os.O_RDONLY)
     try:

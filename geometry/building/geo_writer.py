@@ -83,7 +83,7 @@ def _writable(name: str) -> str:
 def renamings(plan: FloorPlan) -> list[str]:
     """A notice for each name that `plan_script` cannot write as it is."""
     return [
-        f"A .geo file cannot hold the name {x.name!r}, so there it is spelled {_writable(x.name)!r}."
+        f"A .geo file cannot hold the name {x.name!r}, so it says {_writable(x.name)!r}."
         for x in (*plan.exits, *plan.named_doors)
         if _writable(x.name) != x.name
     ]

@@ -112,9 +112,8 @@ def _require_simple(model: Model, surfaces: list[int], plan: FloorPlan, origin: 
         if not outline.is_valid:
             found = re.search(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(outline))
             spot = np.array(found.groups(), float) if found else outline.bounds[:2]
-            raise MeshingError(
-                f"its outline crosses itself at {plan.levels.place(spot + origin + plan.levels.shifts[level])}"
-            )
+            where = plan.levels.place(spot + origin + plan.levels.shifts[level])
+            raise MeshingError(f"its outline crosses itself at {where}")
 
 
 def _outlines(model: Model) -> list[shapely.Polygon]:

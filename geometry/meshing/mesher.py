@@ -1,6 +1,6 @@
 """Has Gmsh fill outlines with triangles, under a time limit.
 
-Gmsh cannot be interrupted, so it works in a process of its own, which serves one mesh after another.
+Gmsh cannot be interrupted, so it works in a process of its own, which is kept for the next mesh.
 """
 
 import atexit

@@ -66,6 +66,8 @@ def coarsen(ring: shapely.LinearRing, *, size: float, pins: Floats) -> Floats:
             count = math.ceil(max((end - start) / size, turn / _TURN_PER_SEGMENT) - 1e-6)
             count = max(min(count, int((end - start) / shortest_edge(size))), 1)
         kept.append(np.linspace(start, end, count, endpoint=False))
+    if sum(map(len, kept)) < 3:  # a small sliver
+        kept = [np.union1d(positions, fixed)]
     return _without_short_edges(ring, np.concatenate(kept), pinned, size)
 
 

@@ -40,3 +40,4 @@ def _answer(scratch: Path) -> None:
 
 if __name__ == "__main__":
     _answer(Path(sys.argv[1]))
+    gc.freeze()  # or else leaving would search them all the same

@@ -8,19 +8,10 @@ import numpy as np
 import shapely
 
 from geometry.building.plan import FloorPlan
-from geometry.readers.assembly.casting import (
-    cast_in_metres,
-    guesses,
-    one_storey,
-    require_plausible_unit,
-)
-from geometry.readers.assembly.door_symbols import strokes_of
 from geometry.readers.assembly.doorways import Doorways, has_walls
 from geometry.readers.assembly.exits import candidate_groups, choose_exits
 from geometry.readers.assembly.floor import assemble_floor
-from geometry.readers.assembly.floor_source import with_a_floor
 from geometry.readers.assembly.inner_doors import with_named_doors
-from geometry.readers.assembly.layers import drawing_from_layers
 from geometry.readers.drawings.drawing import Drawing, Layer, Sheet
 from geometry.readers.drawings.roles import with_roles
 from geometry.readers.drawings.tracing import TracedLayer, Tracing
@@ -32,6 +23,15 @@ from geometry.readers.formats.gmsh_file import read_with_gmsh
 from geometry.readers.formats.msh import read_msh
 from geometry.readers.formats.wkt import read_wkt
 from geometry.readers.ifc.reader import read_ifc
+from geometry.readers.layers.casting import (
+    cast_in_metres,
+    guesses,
+    one_storey,
+    require_plausible_unit,
+)
+from geometry.readers.layers.conversion import drawing_from_layers
+from geometry.readers.layers.door_symbols import strokes_of
+from geometry.readers.layers.floor_source import with_a_floor
 from geometry.readers.request import Request
 from geometry.shapes.gaps import NARROWEST_PASSAGE
 from geometry.shapes.operations import polygons, segments, whereabouts

@@ -22,7 +22,7 @@ _BUSIEST = 8
 
 
 def read_in_child(request: Request) -> tuple[FloorPlan, Tracing]:
-    """The plan and what its file holds, as `geometry.readers.child` reads it in a scratch folder."""
+    """The plan and what its file holds, as `geometry.readers.child` reads it."""
     path, seconds, memory = request.path, limits.PARSE_SECONDS, limits.PARSE_BYTES
     if_slow = (
         "Look for a loop with no end or for walls that cross each other, and leave out detail."

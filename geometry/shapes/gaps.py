@@ -50,8 +50,8 @@ def _needles_and_pinches(floor: Area) -> list[shapely.Polygon]:
         shapely.intersection(outlines[i], outlines[j].buffer(_THINNEST, quad_segs=1))
         for i, j in zip(a[a < b], b[a < b], strict=True)
     ]
-    tips = shapely.get_parts(shapely.line_merge(tips)) if tips else np.array([], object)
-    points = shapely.centroid(tips[shapely.length(tips) < _PLUG])
+    touching = shapely.get_parts(shapely.line_merge(np.array(tips, object)))
+    points = shapely.centroid(touching[shapely.length(touching) < _PLUG])
     return [
         *shapely.buffer(needles, 0.005, cap_style="square"),
         *shapely.buffer(points, 0.02, cap_style="square"),

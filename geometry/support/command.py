@@ -112,8 +112,8 @@ def add_plan_flags(parser: Parser, *, several: bool = False) -> None:
         default=[],
         type=name_or_segment,
         metavar="SPEC",
-        help="the name or number of a group, layer or opening, or X0,Y0,X1,Y1 on the outline; repeatable; "
-        "replaces the curves named exit*, door* or outlet*",
+        help="the name or number of a group, layer or opening, or X0,Y0,X1,Y1 on the outline; "
+        "repeatable; replaces the curves named exit*, door* or outlet*",
     )
     group.add_argument(
         "--close", action="append", default=[], metavar="NAME", help="wall up an exit; repeatable"

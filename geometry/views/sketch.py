@@ -73,7 +73,7 @@ def draw_plan(
     whole = Figure(figsize=(columns * (inches + 1), sum(heights)), layout="constrained")
     figure: Figure | SubFigure = whole
     if tracing:
-        figure, below = whole.subfigures(2, height_ratios=heights)
+        figure, below = whole.subfigures(2, height_ratios=heights, squeeze=False).flat
         draw_layers(below, tracing, "What the file holds")
     areas = [
         (polygons(area & plan.floor), style, label)

@@ -13,7 +13,7 @@ _WIDTHS = (0.6, 4.0)
 
 
 def bare_openings(drawing: Drawing, floor: Area) -> list[LineString]:
-    """The gaps in the outer walls. Where those are not known, the ends of recesses and corridors."""
+    """The gaps in the outer walls. Within a drawn outline, the ends of recesses and corridors."""
     if drawing.gaps is not None:
         outline = Outline(floor)
         return [line for gap in drawing.gaps if (line := outline.snap(gap)) is not None]

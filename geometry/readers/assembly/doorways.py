@@ -10,9 +10,9 @@ from shapely import LineString
 
 from geometry.readers.assembly.candidates import bare_openings
 from geometry.readers.assembly.exits import openings
-from geometry.readers.assembly.sections import NEAR, Section, is_straight, section_at
-from geometry.readers.assembly.wall_faces import THICKEST_HOLLOW
 from geometry.readers.drawings.drawing import WALLS, Drawing
+from geometry.readers.walls.sections import NEAR, Section, is_straight, section_at
+from geometry.readers.walls.wall_faces import THICKEST_HOLLOW
 from geometry.shapes.nearness import Linework
 from geometry.shapes.operations import Area, whereabouts, without_holes
 from geometry.shapes.snapping import Outline

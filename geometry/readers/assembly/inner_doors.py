@@ -4,9 +4,9 @@ from itertools import chain, count
 
 from geometry.building.doors import Door
 from geometry.building.plan import FloorPlan
-from geometry.readers.assembly.door_symbols import middle_line
 from geometry.readers.assembly.exits import is_inside, openings
 from geometry.readers.drawings.drawing import Drawing
+from geometry.readers.layers.door_symbols import middle_line
 from geometry.shapes.operations import whereabouts
 from geometry.shapes.snapping import Outline
 from geometry.shapes.spanning import Spans

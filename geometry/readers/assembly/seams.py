@@ -5,14 +5,14 @@ import scipy
 import shapely
 from shapely import LineString
 
-from geometry.readers.assembly.linework import SNAP
 from geometry.readers.drawings.drawing import Drawing
+from geometry.readers.layers.linework import SNAP
 from geometry.shapes.nearness import Linework
 from geometry.shapes.operations import polygons, whereabouts
 
 
 def walls_between_rooms(drawing: Drawing, notices: list[str]) -> list[LineString]:
-    """The outlines of rooms. Pieces of floor are rooms too, if a door lies on an edge they share."""
+    """The outlines of rooms. Pieces of floor are rooms too, if a door lies between them."""
     rooms = [
         x
         for group in drawing.surface_groups

@@ -4,12 +4,12 @@ import numpy as np
 import shapely
 from shapely import LineString
 
-from geometry.readers.assembly.linework import SNAP
 from geometry.readers.assembly.seams import walls_between_rooms
-from geometry.readers.assembly.wall_faces import HAIR, between_faces, hollows
 from geometry.readers.drawings.drawing import SOLID, WALLS, Drawing
+from geometry.readers.layers.linework import SNAP
+from geometry.readers.walls.wall_faces import HAIR, between_faces, hollows
 from geometry.shapes.nearness import Linework, pieces
-from geometry.shapes.operations import Area, grown, polygons, whereabouts
+from geometry.shapes.operations import Area, grown, polygons, segments, whereabouts
 from geometry.support.limits import MOST_CORNERS
 from geometry.support.wording import quoted
 
@@ -30,8 +30,8 @@ def walls_from_lines(
     outline = Linework([*shapely.boundary(polygons(floor) + polygons(solid))])
 
     def crossing(shapes: list[shapely.Geometry], most: int = MOST_CORNERS) -> np.ndarray:
-        lines = pieces(shapes)
-        lines = lines[:: 1 + len(lines) // most]
+        ends = segments(np.array(shapes, object))
+        lines = shapely.linestrings(ends[:: 1 + len(ends) // most])
         lines = lines[shapely.intersects(floor, lines) & (shapely.length(lines) > 0)]
         lines = lines[~outline.carries(lines, 0.002)]
         # A line that only ends on the outline does not cross the floor.
@@ -69,7 +69,7 @@ def walls_from_lines(
     doubtful = {}
     for group in groups:
         if group.role in (None, "floor"):
-            lines = crossing([group.shape], most=2000)
+            lines = crossing([group.shape], most=500)
             doubtful[group.label] = lines[~known.carries(lines, SNAP)]
     doubtful = {label: lines for label, lines in doubtful.items() if len(lines)}
     if doubtful:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import cache
 
 from geometry.readers.drawings.drawing import Role
 
@@ -10,11 +11,13 @@ _WORDS: dict[Role, str] = {
     "dorer ovi ovet drzwi dvere ajto ajtok usa usi",
     "windows": "window wndw glaz glazing glass fenster verglasung fenetre vitrage ventana finestra "
     "finestre janela raam ramen fonster vindu vinduer vindue ikkuna ikkunat okno okna ablak",
-    "walls": "wall partition wand wande waende mauer mauern mauerwerk mur cloison muro pared paredes "
-    "tabique muri parete pareti muratura murature tramezzi parede alvenaria muur muren wanden vagg "
-    "vaggar vegg vegger vaeg vaegge seina seinat sciana sciany stena steny zdi zdivo fal falak",
+    "walls": "wall partition wand wande waende mauer mauern mauerwerk mur cloison muro pared "
+    "paredes tabique muri parete pareti muratura murature tramezzi parede alvenaria muur muren "
+    "wanden vagg vaggar vegg vegger vaeg vaegge seina seinat sciana sciany stena steny "
+    "zdi zdivo fal falak",
     "obstacles": "obstacle pillar column cols stutze stutzen stuetze stuetzen saule saulen poteau "
-    "poteaux pilier pilar pilares columna pilastro pilastri coluna kolom kolommen pelare slup slupy",
+    "poteaux pilier pilar pilares columna pilastro pilastri coluna kolom kolommen pelare slup "
+    "slupy",
     "exits": "ausgang ausgange notausgang notausgange sortie salida uscita uscite saida uitgang",
     "rooms": "room space raum raume raeume",
     "ignore": "text txt texte texto testo testi anno annotation iden tag label dim dimension note "
@@ -53,6 +56,7 @@ def words_of(name: str) -> list[str]:
     return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", plain)]
 
 
+@cache
 def role_in_cad(name: str) -> Role | None:
     """By any word of a layer's name, or by its code."""
     name = re.split(r"\||\$\d+\$", name)[-1]  # after the name of the file that it was bound from

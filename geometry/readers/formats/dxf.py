@@ -3,7 +3,6 @@
 import contextlib
 import io
 import logging
-import re
 from pathlib import Path
 from typing import Any
 
@@ -71,7 +70,9 @@ def _open(path: Path) -> Any:
         with contextlib.suppress(Exception):  # a damaged file raises whatever the parser trips over
             if len((document := readfile(path)).modelspace()):
                 return document
-    text = re.sub(r"(?m)(?<![ \t])[ \t]+$", "", read_text(path))
+    text = read_text(path)
+    if " \n" in text or "\t\n" in text:
+        text = "\n".join(line.rstrip(" \t") for line in text.split("\n"))
     try:
         return read(io.StringIO(text.strip() + "\n"))
     except MemoryError:

@@ -88,7 +88,7 @@ class Expander:
 
     def _insert(self, insert: Any, inner: Content, into: dict[Origin, Shapes]) -> None:
         copies = insert.multi_insert() if insert.mcount > 1 else [insert]
-        matrices = [np.array(list(copy.matrix44().rows())) for copy in copies]
+        matrices = [np.reshape(list(copy.matrix44()), (4, 4)) for copy in copies]
         outer, role = insert.dxf.layer, role_in_cad(insert.dxf.name)
         window = _clip_of(insert)
         for (layer, symbol), shapes in inner.shapes.items():
@@ -99,9 +99,11 @@ class Expander:
             target.open_loops += shapes.open_loops
             for own, kept in zip(shapes.kinds, target.kinds, strict=True):
                 parts = np.array(_clipped(own, *window) if window else own, object)
-                points = shapely.get_coordinates(parts, include_z=True) if len(parts) else None
-                for matrix in matrices if points is not None else ():
-                    placed = np.nan_to_num(points) @ matrix[:3, :3] + matrix[3, :3]
+                if not len(parts):
+                    continue
+                points = np.nan_to_num(shapely.get_coordinates(parts, include_z=True))
+                for matrix in matrices:
+                    placed = points @ matrix[:3, :3] + matrix[3, :3]
                     kept += shapely.set_coordinates(parts.copy(), placed).tolist()
 
 
@@ -122,7 +124,7 @@ def _clip_of(insert: Any) -> tuple[shapely.Polygon, bool] | None:
 
 def _clipped(shapes: list[Any], outline: shapely.Polygon, is_inverted: bool) -> list[Any]:
     """A closed line stays closed, so that half a desk is still solid."""
-    cut, kept = shapely.difference if is_inverted else shapely.intersection, []
+    cut, kept = shapely.difference if is_inverted else shapely.intersection, list[Any]()
     for shape in shapes:
         is_ring = shape.is_closed and len(shape.coords) > 3
         whole = shapely.make_valid(shapely.Polygon(shape), method="structure") if is_ring else shape

@@ -29,7 +29,7 @@ class Block(NamedTuple):
 
 
 def round_the_rim(nodes: Indices, corners: int) -> Indices:
-    """The `corners` of a `Block`. In a mesh of higher order, the edges bend at their inner nodes."""
+    """The `corners` of a `Block`. In a mesh of higher order, edges bend at their inner nodes."""
     if corners == 2:
         path = nodes[:, [0, *range(2, nodes.shape[1]), 1]]
         return np.stack([path[:, :-1], path[:, 1:]], axis=2).reshape(-1, 2)

@@ -57,7 +57,7 @@ def _mesh_coarsely(file: str) -> None:
     gmsh.option.setNumber("General.AbortOnError", 2)
     gmsh.option.setNumber("Mesh.MeshSizeFromPoints", 0)
     gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
-    corners, bent = 0, {}
+    corners, bent = 0, dict[int, int]()
     for _, curve in gmsh.model.getEntities(1):
         kind = gmsh.model.getType(1, curve)
         if not kind.startswith("Discrete"):
@@ -78,7 +78,7 @@ def _corner_count(line: int) -> int:
     """A `Line` may lead through many points, which divide its parameter evenly."""
     (start,), (end,) = gmsh.model.getParametrizationBounds(1, line)
 
-    def at(shares: Floats) -> Floats:
+    def at(shares: np.ndarray) -> Floats:
         return gmsh.model.getValue(1, line, start + shares * (end - start)).reshape(-1, 3)
 
     for count in range(2, _MOST_POINTS_OF_A_LINE):

@@ -1,9 +1,11 @@
 import math
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
 
 from geometry import InputError, Room, check, examples, read_plan, room
+from geometry.building.geo_writer import plan_script, renamings
 from tests.support import rooms
 
 
@@ -56,3 +58,11 @@ def test_copying_the_examples_keeps_an_edited_one(tmp_path):
 def test_impossible_rooms_are_refused(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+def test_a_name_that_gmsh_cannot_hold_is_respelled_with_a_notice(tmp_path):
+    plan = Room(6, 4).with_exit("east", at=2, width=1).plan()
+    plan = replace(plan, exits=(replace(plan.exits[0], name='Gate "A"'),))
+    (tmp_path / "a.geo").write_text(plan_script(plan))
+    assert read_plan(tmp_path / "a.geo").exits[0].name == "exit Gate 'A'"
+    assert "Gate" in renamings(plan)[0]

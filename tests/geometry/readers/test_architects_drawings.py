@@ -130,7 +130,7 @@ def test_a_door_into_a_courtyard_is_no_exit_and_a_notch_is_outdoors(read):
 
 
 def test_columns_are_solid_in_the_room_and_in_the_facade(read):
-    walls = [x for x in pieces_of(SHELL - FLOOR - box(5, -0.3, 9, 0))]
+    walls = pieces_of(SHELL - FLOOR - box(5, -0.3, 9, 0))
     columns = [outline(6.8, -0.3, 7.2, 0.1), outline(6, 3, 6.4, 3.4)]
     glass = [LineString([(5, -0.15), (6.8, -0.15)]), LineString([(7.2, -0.15), (9, -0.15)])]
     plan = read({"A-WALL": walls, "A-DOOR": DOORS, "S-COLS": columns, "A-GLAZ": glass})

@@ -4,8 +4,10 @@ from itertools import pairwise
 import ezdxf
 import pytest
 import shapely
+from ezdxf.xclip import XClip
 
-from geometry import InputError, read_plan
+from geometry import InputError, read_plan, read_scenario
+from geometry.readers.drawings.vocabulary import role_in_cad
 
 
 def on(layer, **more):
@@ -214,3 +216,127 @@ def test_a_file_saved_by_an_editor_is_read_and_a_cut_one_is_not(room, read, read
     path.write_text(text[: text.index("LWPOLYLINE")])
     with pytest.raises(InputError, match="no sound DXF"):
         read_here(path)
+
+
+def array_in_a_scaled_block(space):
+    box(space.doc.blocks.new("post"), "0", 0, 0, 50, 50)
+    space.doc.blocks.new("posts").add_blockref("post", (0, 0)).grid((2, 2), (150, 150))
+    space.add_blockref("posts", (2, 1), **on("obstacles", xscale=0.01, yscale=0.01))
+
+
+def clipped_block(space):
+    for x in (0, 2, 4):
+        box(space.doc.blocks.get("row") or space.doc.blocks.new("row"), "0", x, 0, x + 1, 1)
+    clip = XClip(space.add_blockref("row", (1, 2), **on("obstacles")))
+    clip.set_block_clipping_path([(-1, -1), (2.5, 2)])
+
+
+def hatch_of(style=0, flags=16, inner=((3, 2), (4, 2), (4, 3), (3, 3))):
+    def draw(space):
+        hatch = space.add_hatch(**on("obstacles", hatch_style=style))
+        hatch.paths.add_polyline_path([(2, 1), (5, 1), (5, 4), (2, 4)])
+        hatch.paths.add_polyline_path(inner, flags=flags)
+
+    return draw
+
+
+def spline_fit(space):
+    line = space.add_polyline2d([(1, 1), (7, 1), (4, 4.5)], close=True, **on("obstacles"))
+    for vertex in line.vertices:
+        vertex.dxf.flags = 16
+    line.append_vertices([(3, 2), (5, 2), (4, 3)], dxfattribs={"flags": 8})
+
+
+def multiline(space):
+    line = space.add_mline([(4, 0), (4, 3)], **on("walls"))
+    line.set_scale_factor(0.5)
+
+
+@pytest.mark.parametrize(
+    ("draw", "area"),
+    [
+        (array_in_a_scaled_block, 1),
+        (clipped_block, 1.5),
+        (hatch_of(style=2), 9),
+        (hatch_of(flags=8), 9),
+        (hatch_of(flags=32, inner=[(6, 1), (7, 1), (7, 4)]), 9),
+        (spline_fit, 1),
+        (multiline, 1.5),
+        (lambda s: lines(s, "walls", (3, 0), (3, 3), (3.7, 3), (3.7, 0)), 2.1),
+        (lambda s: [lines(s, "walls", (x, 0), (x, 3)) for x in (3, 3.2)], 0.6),
+        (lambda s: lines(s, "doors", (8.01, 2.02), (8.01, 2.99)), 0),
+    ],
+)
+def test_what_is_seen_in_cad_is_what_is_solid(room, read, draw, area):
+    draw(room)
+    plan = read()
+    assert 40 - plan.area == pytest.approx(area, abs=0.01)
+    assert [exit.width for exit in plan.exits] == [1]
+
+
+def test_lines_that_overshoot_or_stop_short_of_another_enclose_the_floor(space, read):
+    for start, end in (
+        ((-1, 0), (9, 0)),
+        ((8, 0.005), (8, 6)),
+        ((9, 5), (-1, 5)),
+        ((0, 4.994), (0, -1)),
+    ):
+        lines(space, "floor", start, end)
+    assert read(exits=[(8, 2, 8, 3)]).area == pytest.approx(40)
+
+
+def test_an_exit_area_that_fills_a_lobby_is_as_wide_as_the_way_in(space, read):
+    floor = shapely.box(0, 0, 8, 5) | shapely.box(8, 2, 9, 3) | shapely.box(8.3, 1, 11, 4)
+    space.add_lwpolyline(floor.exterior.coords, **on("walkablearea"))
+    box(space, "jps-exits", 8.45, 1.15, 10.85, 3.85)
+    assert read().exits[0].width == pytest.approx(1, abs=0.01)
+
+
+def test_storeys_at_their_heights_are_kept_apart_and_can_make_a_building(room, read, tmp_path):
+    box(room, "floor", 0, 0, 8, 9, elevation=3)
+    with pytest.raises(InputError, match=r'2 storeys.*heights.*"0", "3"'):
+        read()
+    assert read(level=0).area == 40
+    storey = '[[storeys]]\nname = "{0} m"\nelevation = {0}\nfile = "plan.dxf"\nlevel = {0}\n'
+    well = '[[stairwells]]\nname = "w"\ntop = "3 m"\nbottom = "0 m"\nline = [0, 1, 0, 3.5]\n'
+    (tmp_path / "a.toml").write_text(
+        storey.format(0) + storey.format(3) + well + "riser = 0.17\ntread = 0.29"
+    )
+    storeys = read_scenario(tmp_path / "a.toml").scenario.plan.storeys
+    assert [(each.floor.area, len(each.exits)) for each in storeys] == [(40, 1), (72, 0)]
+
+
+def test_blocks_may_be_nested_only_so_deeply(room, read):
+    box(room.doc.blocks.new("b0"), "0", 1, 1, 2, 2)
+    for depth in range(1, 1200):
+        room.doc.blocks.new(f"b{depth}").add_blockref(f"b{depth - 1}", (0, 0))
+    room.add_blockref("b40", (0, 0), **on("obstacles"))
+    assert read().area == 39
+    room.add_blockref("b1199", (0, 0))
+    with pytest.raises(InputError, match="nested too deeply"):
+        read()
+
+
+@pytest.mark.parametrize(
+    ("role", "names"),
+    [
+        (
+            "walls",
+            [
+                "A-WALL-FULL",
+                "I-WALL",
+                "Innenwände",
+                "Cloisons",
+                "Ściany",
+                "A-22----E-",
+                "site|Muren",
+            ],
+        ),
+        ("doors", ["A-DOOR", "Brandschutztür", "TUEREN", "Deuren", "Porte", "A-315---E-"]),
+        ("windows", ["A-GLAZ-SILL", "Dachfenster", "Finestre", "Okna"]),
+        ("ignore", ["A-WALL-DEMO", "A-DOOR-IDEN", "Wand Bemaßung", "EXIT SIGNS", "A-21----T-"]),
+        (None, ["Struktur", "Outdoor", "Furniture", "Portal", "A-FLOR-STRS"]),
+    ],
+)
+def test_the_usual_names_of_layers_are_known(role, names):
+    assert [role_in_cad(name) for name in names] == [role] * len(names)

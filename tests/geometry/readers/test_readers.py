@@ -160,6 +160,7 @@ def test_an_endless_script_is_stopped(read, monkeypatch):
         {"MshFileVersion": 2.2},
         {"MshFileVersion": 4.1, "SaveAll": 1, "ElementOrder": 2},
         {"MshFileVersion": 4.1, "Binary": 1},
+        {"MshFileVersion": 4.1, "NbPartitions": 3},
         {"MshFileVersion": 4.1, "RecombineAll": 1, "ElementOrder": 2},
     ],
 )
@@ -169,6 +170,7 @@ def test_a_mesh_gives_the_plan_of_its_script(tmp_path, options):
         gmsh.option.setNumber(f"Mesh.{name}", value)
     gmsh.open(str(example_path("classroom")))
     gmsh.model.mesh.generate(2)
+    gmsh.model.mesh.partition(options.get("NbPartitions", 0))
     gmsh.write(str(tmp_path / "plan.msh"))
     gmsh.finalize()
     plan = read_plan(tmp_path / "plan.msh")
@@ -180,3 +182,40 @@ def test_a_damaged_mesh_is_bad_input(tmp_path):
     (tmp_path / "plan.msh").write_text("$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Nodes\n1 2")
     with pytest.raises(InputError, match="not a Gmsh mesh"):
         read_plan(tmp_path / "plan.msh")
+
+
+def test_a_scaling_factor_and_a_line_through_several_points_are_honoured(read):
+    bent = (
+        STUDIO.split("For")[0]
+        + """
+        Line(1) = {4, 5, 6, 1, 2, 3}; Line(2) = {3, 4};
+        Curve Loop(1) = {1, 2}; Plane Surface(1) = {1};
+        Physical Curve("exit") = {2}; Physical Curve("door") = {2}; Mesh.ScalingFactor = 2;
+    """
+    )
+    plan = read(bent)
+    assert (plan.area, widths(plan)) == (pytest.approx(160), {"exit": 2})
+    assert "ScalingFactor" in plan.notices[0]
+
+
+def test_a_script_may_draw_only_walls(read):
+    lines = STUDIO.split("Curve Loop")[0]
+    plan = read(lines + 'Physical Curve("walls") = {1, 2, 4, 5, 6}; Physical Curve("door") = {3};')
+    assert plan.area == pytest.approx(40, abs=0.01)
+    assert plan.exits[0].width == pytest.approx(1, abs=0.01)
+
+
+def test_the_edges_of_a_second_order_mesh_bend(tmp_path):
+    gmsh.initialize(readConfigFiles=False, interruptible=False)
+    gmsh.model.occ.cut(
+        [(2, gmsh.model.occ.addRectangle(0, 0, 0, 8, 5))],
+        [(2, gmsh.model.occ.addDisk(4, 2.5, 0, 1.5, 1.5))],
+    )
+    gmsh.model.occ.synchronize()
+    gmsh.option.setNumber("Mesh.MeshSizeMin", 2)
+    gmsh.model.mesh.generate(2)
+    gmsh.model.mesh.setOrder(2)
+    gmsh.write(str(tmp_path / "plan.msh"))
+    gmsh.finalize()
+    plan = read_plan(tmp_path / "plan.msh", exits=[(8, 2, 8, 3)])
+    assert 40 - plan.area == pytest.approx(7 * 1.5**2 * math.sin(math.pi / 7))  # 14 corners

@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 import shapely
 from shapely.geometry import mapping
@@ -88,3 +89,76 @@ def test_longitude_and_latitude_become_metres(read):
 def test_bad_files_name_their_fault(read, name, text, message):
     with pytest.raises(InputError, match=message):
         read(name, text)
+
+
+def in_survey_feet(shape):
+    return shapely.transform(shape, lambda metres: metres * 3937 / 1200 + (990_000, 200_000))
+
+
+def in_web_mercator(shape):
+    def projected(degrees):
+        east, north = np.radians(degrees).T
+        return 6_378_137 * np.column_stack([east, np.arctanh(np.sin(north))])
+
+    return shapely.transform(in_degrees(shape), projected)
+
+
+@pytest.mark.parametrize(
+    ("code", "placed"),
+    [
+        (2263, in_survey_feet),
+        (3857, in_web_mercator),
+        (102100, in_web_mercator),
+        (4326, in_degrees),
+    ],
+)
+def test_a_stated_coordinate_system_is_honoured(read, code, placed):
+    floor, exit = placed(ROOM), placed(EXIT)
+    crs = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{code}"}}
+    for plan in (
+        read("a.geojson", collection((floor, {}), (exit, {"type": "exit"}), crs=crs)),
+        read("a.wkt", f"SRID={code};{floor}\n{exit}", exits=["line 1"]),
+    ):
+        assert (plan.area, plan.exits[0].width) == pytest.approx((39, 1), rel=0.001)
+        assert plan.notices
+
+
+def test_levels_are_refused_until_one_is_chosen(read):
+    upper = shapely.box(0, 0, 20, 3)
+    text = collection(
+        (ROOM, {"level": 0}), (upper, {"level": "1"}), (EXIT, {"role": "exit", "level": "0;1"})
+    )
+    with pytest.raises(InputError, match='2 levels: "0", "1"'):
+        read("a.geojson", text)
+    assert read("a.geojson", text, level="0").area == 39
+    with pytest.raises(InputError, match='no level "2"'):
+        read("a.geojson", text, level=2)
+    with pytest.raises(InputError, match="heights"):
+        read("a.wkt", f"{shapely.force_3d(ROOM, 0)}\n{shapely.force_3d(upper, 3)}")
+
+
+def test_an_indoor_map_has_rooms_and_points_for_doors_and_columns(read):
+    plan = read(
+        "a.geojson",
+        collection(
+            (shapely.box(0, 0, 3, 5), {"name": "Bakery"}),
+            (shapely.box(3, 0, 8, 5), {"indoor": "corridor"}),
+            (shapely.Point(3, 2), {"door": "hinged", "width": "1 m"}),
+            (shapely.Point(8, 2), {"entrance": "main"}),
+            (shapely.Point(5, 4), {"indoor": "column", "radius": 0.5}),
+            (shapely.Point(6, 1), {"role": "pillar"}),
+        ),
+    )
+    assert plan.area == pytest.approx(40 - 0.4 - np.pi / 4, abs=0.01)
+    assert [x.width for x in plan.exits + plan.named_doors] == pytest.approx([0.9, 1], abs=0.03)
+    for words in ('rooms: "Bakery"', "0.9 m wide", "points with no size"):
+        assert words in " ".join(plan.notices)
+
+
+def test_the_collections_of_jupedsim_are_floor_exits_and_start_areas(read):
+    parts = (ROOM, shapely.box(7.5, 2, 8, 3), shapely.box(4, 1, 6, 4))
+    inner = ", ".join(f"GEOMETRYCOLLECTION ({part})" for part in parts)
+    plan = read("a.wkt", f"GEOMETRYCOLLECTION ({inner}, GEOMETRYCOLLECTION EMPTY)")
+    assert (plan.area, plan.exits[0].width, plan.start_area.area) == pytest.approx(
+        (39, 1, 6), abs=1e-4
+    )

@@ -122,6 +122,11 @@ def test_a_fault_is_named_by_its_key_or_its_line(read, old, new, message):
         "# x y\n  1.5   2\n  3  2.5E-1\n",
         "name\tpos_x [cm]\tpos_y [cm]\t\nÄ\t150\t200\t\nB\t300\t25\t\n",
         "1,5;2\n3;0,25\n",
+        "1.5,2,\n3,0.25,\n",
+        'name,x,y\n"Anna\n# B",1.5,2\n"Bo ""5\n\n",3,0.25\n',
+        'x (mm),y (mm)\n"1,500","2,000.0"\n"3,000",250\n',
+        "x (mm);y (mm)\n1.500;2 000\n3.000;250,0\n",
+        "x;y\n1,500;2,000\n3,000;0,250\n",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
@@ -138,6 +143,12 @@ def test_positions_are_read_however_they_were_saved(tmp_path, text, encoding):
         ("x,y\n1,2\nnone,1\n", "line 3: x is 'none'"),
         ("name;x;y\nA;1;2\nTotal;1;2\n", "line 3 sums up"),
         ("1,2,3\n", "no header"),
+        ('x (mm),y (mm)\n"1,500",2000\n', 'line 2: in 1,500, "," is ambiguous'),
+        ("x (cm);y (cm)\n1.500;200\n", "line 2: in 1.500"),
+        ("#DIV/0!,2\n1,2\n", "line 1: x is '#DIV/0!'"),
+        ("x;y\n1;2\n#NV;#NV\n", "line 3: x is '#NV'"),
+        ("x,y\n1,2\n#####,2\n", "line 3: x is"),
+        ('name,x,y\n"Anna,1,2\nBo,2,2\n', "line 2 opens a quotation mark"),
         ("x,y\n", "no positions"),
         ("x,y\n1,2\n1500,2000\n", "1 of 2 are not on the walkable floor"),
     ],
@@ -146,6 +157,12 @@ def test_doubtful_positions_are_refused(read, tmp_path, text, message):
     (tmp_path / "a.csv").write_text(text)
     with pytest.raises(InputError, match=rf"groups\[1\].positions: .*{message}"):
         read('plan = "studio.geo"\n[[groups]]\npositions = "a.csv"')
+
+
+@pytest.mark.parametrize("form", ["{} = 1", "[{}]", "x = {{ {} = 1 }}"])
+def test_a_key_may_nest_only_so_deeply(read, form):
+    with pytest.raises(InputError, match=r"line 2.*limit"):
+        read('plan = "studio.geo"\n' + form.format(".".join(["a", '"b"'] * 20_000)))
 
 
 def test_a_column_that_is_not_read_is_mentioned(read, tmp_path):

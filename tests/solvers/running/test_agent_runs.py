@@ -11,7 +11,7 @@ import scipy.stats
 from PIL import Image
 
 from analysis import open_run, write_report
-from geometry import Room, Scenario
+from geometry import InputError, Room, Scenario
 from solvers import run_evacuation
 from tests.support import STUDIO_WITH_EXIT, python, summary_in, two_rooms
 
@@ -129,3 +129,11 @@ def test_the_agent_models_import_without_dolfinx_or_mpi():
         import agents.grid.crowd, agents.social_force.crowd
     """
     assert python("-c", script).returncode == 0
+
+
+def test_too_many_cells_or_runs_are_refused_at_once(tmp_path):
+    huge = Scenario(Room(1500, 1500).with_exit("east", at=9, width=2).plan(), people=10)
+    with pytest.raises(InputError, match="limit is 5,000,000 cells"):
+        run_evacuation(huge, model="grid", out=tmp_path)
+    with pytest.raises(InputError, match="runs are over the limit"):
+        run_evacuation(huge, model="social-force", runs=10**9, out=tmp_path)

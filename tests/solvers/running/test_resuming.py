@@ -161,3 +161,30 @@ def test_so_does_one_with_doors_a_spread_of_speeds_and_wide_bodies(tmp_path, mod
     assert run.summary["outcome"] == "empty"
     assert run.summary["lines"]["middle"]["people"] == pytest.approx(16, abs=0.5)
     assert any("An earlier crowdfem began" in notice for notice in run.summary["notices"])
+
+
+def test_a_folder_takes_one_run_at_a_time_and_is_free_after_a_kill(busy, tmp_path):
+    whole = evacuate(busy, tmp_path / "whole")
+    evacuate(busy, tmp_path / "run", max_time=4)
+    script = """if True:
+        import pathlib, sys, time, analysis.results.folder as folder
+        with folder.held(pathlib.Path(sys.argv[1])):
+            print(flush=True), time.sleep(300)
+    """
+    with subprocess.Popen(
+        [sys.executable, "-c", script, tmp_path / "run"], stdout=subprocess.PIPE
+    ) as other:
+        try:
+            other.stdout.readline()
+            for options in ({"resume": True}, {"overwrite": True}):
+                with pytest.raises(InputError, match="in use"):
+                    evacuate(busy, tmp_path / "run", **options)
+        finally:
+            other.kill()
+
+    def intrude(_):
+        with pytest.raises(InputError, match="in use"):
+            evacuate(busy, tmp_path / "new", overwrite=True)
+
+    evacuate(busy, tmp_path / "new", callbacks=[intrude], max_time=1)
+    assert_same(evacuate(busy, tmp_path / "run", resume=True), whole)

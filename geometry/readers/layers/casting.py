@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from geometry.readers.assembly.one_level import Cast, on_one_level
 from geometry.readers.drawings.drawing import SOLID, WALLS, Role, Sheet, require_few_corners
 from geometry.readers.drawings.roles import require_known, role_by_prefix, role_of_layer
 from geometry.readers.drawings.units import METRES, require_plausible_size, unit_of
+from geometry.readers.layers.one_level import Cast, on_one_level
 from geometry.shapes.operations import whereabouts
 from geometry.support.errors import InputError
 from geometry.support.wording import quoted
@@ -102,7 +102,10 @@ def guesses(cast: Cast, chosen: Mapping[str, Role]) -> list[str]:
         if not is_chosen and not is_plain and not (role and layer.name == "0"):
             by_role.setdefault(role, []).append(layer.name)
     spare = by_role.pop(None, [])
-    roles = "; ".join(f"{role}: {listed(names)}" for role, names in by_role.items())
+    roles = "; ".join(
+        f"{'left out' if role == 'ignore' else role}: {listed(names)}"
+        for role, names in by_role.items()
+    )
     return [
         *[
             f"These roles follow from names and types. Overrule one with --layer ROLE=NAME. {roles[:1].upper()}{roles[1:]}."

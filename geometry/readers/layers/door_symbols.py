@@ -7,9 +7,9 @@ import scipy
 import shapely
 from shapely import LineString
 
-from geometry.readers.assembly.one_level import Cast
-from geometry.readers.assembly.swings import Swing, find_swings, shut_positions
 from geometry.readers.drawings.drawing import SOLID, WALLS, Layer
+from geometry.readers.layers.one_level import Cast
+from geometry.readers.walls.swings import Swing, find_swings, shut_positions
 from geometry.shapes.gaps import NARROWEST_PASSAGE
 from geometry.shapes.nearness import Linework, pieces
 from geometry.shapes.operations import whereabouts
@@ -102,10 +102,13 @@ def _without(lines: list[LineString], swings: list[Swing]) -> list[LineString]:
     tree, kept = shapely.STRtree(symbols), []
     is_touched = np.isin(np.arange(len(lines)), tree.query(lines, "intersects")[0])
     for line, is_near in zip(lines, is_touched, strict=True):
-        parts = pieces([line]) if is_near else np.array([], object)
-        covered = np.unique(tree.query(parts, "covered_by")[0]) if is_near else []
+        if not is_near:
+            kept.append(line)
+            continue
+        parts = pieces([line])
+        covered = np.unique(tree.query(parts, "covered_by")[0])
         # The end of a wall lies beside a hinge too, but belongs to a line that is no symbol.
-        is_symbol = shapely.length(parts[covered]).sum() > 0.25 if len(covered) else False
+        is_symbol = shapely.length(parts[covered]).sum() > 0.25
         kept += list(np.delete(parts, covered)) if is_symbol else [line]
     return kept
 
@@ -192,7 +195,7 @@ def _through_spots(layer: Layer, walls: Linework, notices: list[str]) -> list[Li
         )
     if astray:
         notices.append(
-            f'"{layer.name}" has {len(astray)} point(s) on no wall, as at {whereabouts(astray[0])}, '
-            "which were left out."
+            f'"{layer.name}" has {len(astray)} point(s) on no wall, which were left out, as at '
+            f"{whereabouts(astray[0])}."
         )
     return lines

@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 from shapely import LineString, Polygon
 
-from geometry.readers.assembly.linework import SNAP, Outlines, loose_ends
-from geometry.readers.assembly.wall_faces import THICKEST_HOLLOW
 from geometry.readers.drawings.drawing import WALLS, Role
+from geometry.readers.layers.linework import SNAP, Outlines, loose_ends
+from geometry.readers.walls.wall_faces import THICKEST_HOLLOW
 from geometry.shapes.nearness import Linework, pieces
 from geometry.shapes.operations import Area, grown, polygons, whereabouts
 from geometry.support.errors import InputError

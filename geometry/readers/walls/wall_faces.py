@@ -17,7 +17,7 @@ HAIR = 0.005
 
 
 def closed_up(shapes: Sequence[shapely.Geometry], *, margin: float) -> Area:
-    """These shapes and the cracks between them, grown by `margin`. Below zero, single lines vanish."""
+    """The shapes and the cracks between them, grown by `margin`. Below zero, lone lines go."""
     given = np.array(shapes, object)
     is_area = shapely.area(given) > 0
     # The caps of a curve's many pieces would give it a ragged edge.
@@ -42,7 +42,7 @@ def between_faces(lines: np.ndarray, floor: Area) -> Area:
 
 
 def hollows(floor: Area, lines: np.ndarray, doors: Sequence[LineString]) -> Area:
-    """The narrow cells that these lines cut off. One with a door that fits across it is a passage."""
+    """The narrow cells that the lines cut off. One with a door across it is a passage instead."""
     cells = np.array(polygons(floor - grown(list(lines), HAIR / 2)), object)
     marks, walls, solid = shapely.STRtree(doors), Linework(list(lines)), []
     for cell in cells[2 * shapely.area(cells) / shapely.length(cells) < 1.3]:

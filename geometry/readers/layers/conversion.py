@@ -6,14 +6,14 @@ from dataclasses import replace
 import shapely
 from shapely import LineString
 
-from geometry.readers.assembly.casting import listed
-from geometry.readers.assembly.door_symbols import strokes_of, with_door_lines
-from geometry.readers.assembly.enclosure import enclose
-from geometry.readers.assembly.linework import SNAP, Outlines, outlines_of
-from geometry.readers.assembly.one_level import Cast
-from geometry.readers.assembly.surfaces import floor_within, solids_within
-from geometry.readers.assembly.wall_faces import caps
 from geometry.readers.drawings.drawing import SOLID, WALLS, Drawing, Group, Role
+from geometry.readers.layers.casting import listed
+from geometry.readers.layers.door_symbols import strokes_of, with_door_lines
+from geometry.readers.layers.linework import SNAP, Outlines, outlines_of
+from geometry.readers.layers.one_level import Cast
+from geometry.readers.layers.surfaces import floor_within, solids_within
+from geometry.readers.walls.enclosure import enclose
+from geometry.readers.walls.wall_faces import caps
 from geometry.shapes.nearness import pieces
 from geometry.shapes.operations import Area, polygons, united, whereabouts
 from geometry.support.errors import InputError
@@ -53,8 +53,8 @@ def drawing_from_layers(
         )
     if crossed := [spot for o in having("floor", "rooms", *SOLID) for spot in o.crossings]:
         notices.append(
-            f"{len(crossed)} outline(s) cross themselves, as at {whereabouts(crossed[0])}. All that "
-            "each encloses was filled."
+            f"{len(crossed)} outline(s) cross themselves, as at {whereabouts(crossed[0])}. All "
+            "that each encloses was filled."
         )
     floors = {o.name: floor_within(o, notices) for o in having("floor")}
     floors |= {o.name: o.areas for o in having("rooms")}
@@ -138,7 +138,7 @@ def _from_walls(
         )
     notices.append(
         f"No layer outlines the floor, so it is all that the walls on "
-        f"{listed([each.name for each in walls])} enclose. Check it in the picture of geometry.check."
+        f"{listed([each.name for each in walls])} enclose. Check it with geometry.check."
     )
     shapely.prepare(outline)
     parts = pieces(lines)
@@ -146,7 +146,7 @@ def _from_walls(
     if shapely.length(strays).sum() > 2:
         notices.append(
             f"{shapely.length(strays).sum():.0f} m of wall lines enclose no room, as at "
-            f"{whereabouts(strays[shapely.length(strays).argmax()])}, and count as outdoors. If that "
-            "is indoors, close the gap in its outer wall."
+            f"{whereabouts(strays[shapely.length(strays).argmax()])}, and count as outdoors. If "
+            "that is indoors, close the gap in its outer wall."
         )
     return outline, tuple(gaps)

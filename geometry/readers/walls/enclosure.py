@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from shapely import LineString
 
-from geometry.readers.assembly.sections import is_straight, section_at
-from geometry.readers.assembly.wall_faces import HAIR, HALF_A_CRACK, THICKEST_HOLLOW, closed_up
+from geometry.readers.walls.sections import is_straight, section_at
+from geometry.readers.walls.wall_faces import HAIR, HALF_A_CRACK, THICKEST_HOLLOW, closed_up
 from geometry.shapes.gaps import NARROWEST_PASSAGE
 from geometry.shapes.nearness import Linework
 from geometry.shapes.operations import Area, grown, polygons, rings, turning_angles, without_holes

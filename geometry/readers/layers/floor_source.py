@@ -4,12 +4,12 @@ import numpy as np
 import shapely
 from shapely import LineString
 
-from geometry.readers.assembly.casting import listed
-from geometry.readers.assembly.door_symbols import door_swings, strokes_of
-from geometry.readers.assembly.linework import outlines_of
-from geometry.readers.assembly.one_level import Cast
-from geometry.readers.assembly.wall_faces import HAIR, THICKEST_HOLLOW, closed_up
 from geometry.readers.drawings.drawing import Layer, Role
+from geometry.readers.layers.casting import listed
+from geometry.readers.layers.door_symbols import door_swings, strokes_of
+from geometry.readers.layers.linework import outlines_of
+from geometry.readers.layers.one_level import Cast
+from geometry.readers.walls.wall_faces import HAIR, THICKEST_HOLLOW, closed_up
 from geometry.shapes.nearness import Linework, pieces
 from geometry.shapes.operations import Area, grown, polygons, without_holes
 
@@ -41,7 +41,8 @@ def with_a_floor(cast: Cast, exits: list[LineString], notices: list[str], *, is_
     elif "walls" not in roles or _outlines_the_floor(spare[0], cast, exits):
         role = "floor"
         notices.append(
-            f'Layer "{spare[0].name}" was taken as the floor. Choose another with --layer floor=NAME.'
+            f'Layer "{spare[0].name}" was taken as the floor. Choose another with '
+            "--layer floor=NAME."
         )
     else:
         return cast
@@ -62,7 +63,7 @@ def _with_rooms(cast: Cast, notices: list[str]) -> Cast:
             rooms.append(layer)
     if rooms:
         notices.append(
-            f"These areas state no type, and were taken as rooms: {listed([x.name for x in rooms])}. "
+            f"Areas with no type were taken as rooms: {listed([x.name for x in rooms])}. "
             "Leave one out with --layer ignore=NAME."
         )
     chosen = set(map(id, rooms))

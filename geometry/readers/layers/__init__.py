@@ -1,0 +1,1 @@
+"""From the loose lines on layers to surfaces and curves with roles."""
