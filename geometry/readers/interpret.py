@@ -22,7 +22,6 @@ from geometry.readers.formats.geojson import read_geojson
 from geometry.readers.formats.gmsh_file import read_with_gmsh
 from geometry.readers.formats.msh import read_msh
 from geometry.readers.formats.wkt import read_wkt
-from geometry.readers.ifc.reader import read_ifc
 from geometry.readers.layers.casting import (
     cast_in_metres,
     guesses,
@@ -42,6 +41,8 @@ from geometry.support.wording import printable
 def interpret(request: Request, scratch: Path, tracing: Tracing | None = None) -> FloorPlan:
     """Read a plan in this process, with no limit on time or memory, and fill in the `tracing`."""
     if request.is_ifc:
+        from geometry.readers.ifc.reader import read_ifc
+
         return read_ifc(request.path)
     tracing = tracing or Tracing()
     ends = [choice for choice in request.exits if not isinstance(choice, str | int)]

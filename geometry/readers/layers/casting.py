@@ -106,14 +106,12 @@ def guesses(cast: Cast, chosen: Mapping[str, Role]) -> list[str]:
         f"{'left out' if role == 'ignore' else role}: {listed(names)}"
         for role, names in by_role.items()
     )
-    return [
-        *[
-            f"These roles follow from names and types. Overrule one with --layer ROLE=NAME. {roles[:1].upper()}{roles[1:]}."
-        ]
-        * bool(roles),
-        *[f"These have no role, so they are neither floor nor solid: {listed(spare)}."]
-        * bool(spare),
-    ]
+    notices = []
+    if roles:
+        notices.append(f"By their names, these are {roles}. Overrule that with --layer ROLE=NAME.")
+    if spare:
+        notices.append(f"These have no role, so they are neither floor nor solid: {listed(spare)}.")
+    return notices
 
 
 def listed(names: list[str]) -> str:

@@ -33,7 +33,7 @@ def house(*gaps, **more):
 
 @pytest.fixture
 def read(tmp_path, read_here):
-    return lambda layers, **options: read_here(write_dxf(tmp_path / "a.dxf", layers), **options)
+    return lambda drawn, **options: read_here(write_dxf(tmp_path / "a.dxf", drawn), **options)
 
 
 def widths(openings):
