@@ -1,6 +1,8 @@
 """The guideline tests: runs of scenario files, what to read off them, and a verdict."""
 
+import json
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -26,13 +28,18 @@ class Variant:
 
     def __call__(self) -> tuple[Scenario, dict[str, Any]]:
         """Read it."""
-        path = examples_folder() / "guidelines" / f"{self.file}.toml"
-        scenario, options = read_scenario(path, **self.reading)
+        scenario, options = _read(self.file, json.dumps(self.reading))
         if self.opposed_by is None:
             return scenario, options
         first, second = scenario.groups
         others = [second.changed(people=self.opposed_by)] if self.opposed_by else []
         return scenario.changed(groups=[first, *others]), options
+
+
+@cache
+def _read(file: str, reading: str) -> tuple[Scenario, dict[str, Any]]:
+    """Once for all models and seeds."""
+    return read_scenario(examples_folder() / "guidelines" / f"{file}.toml", **json.loads(reading))
 
 
 def guidelines(*, quick: bool) -> list[Guideline]:

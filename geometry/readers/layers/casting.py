@@ -97,8 +97,9 @@ def guesses(cast: Cast, chosen: Mapping[str, Role]) -> list[str]:
     """Notices of the layers whose role follows from a usual name, and of those that have none."""
     by_role: dict[Role | None, list[str]] = {}
     for layer, role in cast:
-        is_chosen = any(name.casefold() in chosen for name in (layer.name, *layer.aliases))
-        is_plain = role_by_prefix(layer.name) == role if role else layer.name.startswith("line ")
+        names = (layer.name, *layer.aliases)
+        is_chosen = any(name.casefold() in chosen for name in names)
+        is_plain = role in map(role_by_prefix, names) if role else layer.name.startswith("line ")
         if not is_chosen and not is_plain and not (role and layer.name == "0"):
             by_role.setdefault(role, []).append(layer.name)
     spare = by_role.pop(None, [])
