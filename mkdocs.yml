@@ -1,6 +1,6 @@
 ---
 site_name: crowdfem
-site_description: How long a room or a building takes to empty, and where it gets dangerous
+site_description: How long a building takes to empty, and where it is dangerous
 strict: true
 # So that the pages also open straight from the disk.
 use_directory_urls: false
