@@ -52,6 +52,7 @@ def _serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever Gmsh prints must not get among the answers
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    gmsh.initialize(readConfigFiles=False, interruptible=False)
     while True:
         model, options, seconds = pickle.load(sys.stdin.buffer)
         with contextlib.suppress(ValueError):  # the system's own limit is lower
@@ -59,7 +60,6 @@ def _serve() -> None:
             resource.setrlimit(
                 resource.RLIMIT_CPU, (math.ceil(time.process_time() + seconds), hard)
             )
-        gmsh.initialize(readConfigFiles=False, interruptible=False)
         answer: tuple[Any, ...] | str
         try:
             answer = _mesh(model, options)
@@ -67,7 +67,7 @@ def _serve() -> None:
             answer = str(error)
         pickle.dump(answer, answers)
         answers.flush()
-        gmsh.finalize()
+        gmsh.clear()
 
 
 if __name__ == "__main__":

@@ -67,15 +67,12 @@ def _find_columns(path: Path, lines: list[str]) -> _Columns:
                 axes = {m[1]: (n, metres_per_unit(units=m[2], scale=None)) for n, m in found}
                 return _Columns(number + 1, separator, cells, axes)
     first = next((n for n, line in enumerate(lines) if _is_content(line)), 0)
-    for line in [line for line in lines[first:] if _is_content(line)][:2]:
-        for separator in _SEPARATORS:
-            cells = _cells(line, separator)
-            # One number is enough, so that a first row with a faulty cell is named as such.
-            is_pair = (
-                len(cells) > 1 and not any(cells[2:]) and not any(x in cells[0] for x in ";\t|")
-            )
-            if is_pair and any(map(_NUMBER.fullmatch, cells)):
-                return _Columns(first, separator, ["", ""], {"x": (0, 1.0), "y": (1, 1.0)})
+    for separator in _SEPARATORS:
+        cells = _cells(lines[first], separator)
+        # One number is enough, so that a first row with a faulty cell is named as such.
+        is_pair = len(cells) > 1 and not any(cells[2:]) and not any(x in cells[0] for x in ";\t|")
+        if is_pair and any(_NUMBER.fullmatch(x) or _ERROR_VALUE.match(x) for x in cells):
+            return _Columns(first, separator, ["", ""], {"x": (0, 1.0), "y": (1, 1.0)})
     raise InputError(f'{path} has no header that names the columns x and y. Add one, such as "x,y"')
 
 

@@ -12,6 +12,7 @@ from shapely.geometry import shape
 from geometry.readers.drawings.coordinates import to_metres
 from geometry.readers.drawings.drawing import Layer, Sheet
 from geometry.readers.drawings.text import read_text
+from geometry.readers.drawings.vocabulary import level_in_name
 from geometry.support.errors import InputError
 from geometry.support.wording import printable
 
@@ -93,6 +94,9 @@ def _feature(path: Path, number: int, feature: Any) -> _Feature:
         names.insert(0, names[0])
     heights = np.nan_to_num(shapely.get_coordinates(geometry, include_z=True)[:, 2])
     height = float(heights.min()) if len(heights) else 0.0
+    covering = str(properties.get("floor", ""))
+    if len(covering) > 3 and not re.search(r"\d", covering) and not level_in_name(covering):
+        del properties["floor"]  # such as "carpet"
     level = next((properties[key] for key in _LEVEL_KEYS if key in properties), None)
     radius = _length(properties.get("radius"))
     return _Feature(

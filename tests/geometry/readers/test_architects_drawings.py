@@ -214,3 +214,31 @@ def test_a_seam_with_no_door_stays_open_if_a_piece_needs_it(read_here, tmp_path)
     plan = read_here(write_geojson(tmp_path / "a.geojson", layers), exits=[(10, 4, 10, 5)])
     assert plan.area == pytest.approx(60 - 0.1 * 5.1, abs=0.01)
     assert plan.sealed.is_empty
+
+
+@pytest.mark.parametrize("kind", ["polyline", "multiline"])
+def test_walls_may_be_lines_with_a_width(kind, read_here, tmp_path):
+    document = ezdxf.readfile(write_dxf(tmp_path / "a.dxf", {"A-DOOR": DOORS}))
+    space, on = document.modelspace(), {"layer": "A-WALL"}
+    shell = [
+        (10.15, 3.6),
+        (10.15, 6.15),
+        (-0.15, 6.15),
+        (-0.15, -0.15),
+        (10.15, -0.15),
+        (10.15, 2.4),
+    ]
+    for points, width in (
+        (shell, 300),
+        ([(3.94, 0), (3.94, 1)], 120),
+        ([(3.94, 1.9), (3.94, 6)], 120),
+    ):
+        points = (1000 * np.array(points)).tolist()
+        if kind == "polyline":
+            space.add_lwpolyline(points, dxfattribs=on | {"const_width": width})
+        else:
+            space.add_mline(points, dxfattribs=on | {"scale_factor": width, "justification": 1})
+    document.saveas(tmp_path / "a.dxf")
+    plan = read_here(tmp_path / "a.dxf")
+    assert (plan.floor ^ FLOOR).area < 0.01
+    assert widths(plan.exits + plan.doors) == [0.9, 1.2]

@@ -131,6 +131,8 @@ def test_levels_are_refused_until_one_is_chosen(read):
     with pytest.raises(InputError, match='2 levels: "0", "1"'):
         read("a.geojson", text)
     assert read("a.geojson", text, level="0").area == 39
+    covered = collection((ROOM, {"floor": "carpet"}), (upper, {"floor": "tiles"}))
+    assert read("b.geojson", covered, exits=[(20, 1, 20, 2)]).area == 76
     with pytest.raises(InputError, match='no level "2"'):
         read("a.geojson", text, level=2)
     with pytest.raises(InputError, match="heights"):

@@ -122,6 +122,20 @@ def test_a_full_disk_loses_nothing(busy, tmp_path):
     assert_same(evacuate(busy, tmp_path / "run", resume=True, **options), whole)
 
 
+def test_a_full_disk_on_two_ranks_says_how_to_go_on(tmp_path):
+    script = """if True:
+        import sys, solvers.evacuate, analysis.results.writer
+        def fail(*_, **__):
+            raise OSError(28, "No space left on device")
+        analysis.results.writer.RunWriter.add_counts = fail
+        sys.exit(solvers.evacuate.main([sys.argv[1], "--all-ranks", "--out", "run"]))
+    """
+    result = python("-c", script, REPOSITORY / "examples/classroom.geo", ranks=2, cwd=tmp_path)
+    assert result.returncode
+    assert "No space left" in result.stderr
+    assert "--out run --resume" in result.stderr
+
+
 def test_an_ensemble_keeps_the_runs_that_it_has_finished(busy, tmp_path):
     arguments = ["-m", "solvers.evacuate", str(busy), "--runs", "12", "--out", "run"]
     assert interrupted(arguments, tmp_path, signal.SIGINT, "checkpoint/seed-3.npz")[1] == 1
