@@ -52,7 +52,7 @@ def _filled(union: Area, healed: Area, parts: list[shapely.Polygon], notices: li
 def without_threads(floor: Area) -> Area:
     """Without the slivers that rounding leaves between an outline and the faces of its walls."""
     opened = grown(grown(floor, -_SHORTEST_EDGE), _SHORTEST_EDGE)
-    return opened if floor.length - opened.length > 0.05 else floor
+    return opened if floor.length - opened.length > 0.005 else floor
 
 
 def without_stutter(floor: Area, notices: list[str]) -> Area:

@@ -11,7 +11,15 @@ from geometry.readers.walls.sections import is_straight, section_at
 from geometry.readers.walls.wall_faces import HAIR, HALF_A_CRACK, THICKEST_HOLLOW, closed_up
 from geometry.shapes.gaps import NARROWEST_PASSAGE
 from geometry.shapes.nearness import Linework
-from geometry.shapes.operations import Area, grown, polygons, rings, turning_angles, without_holes
+from geometry.shapes.operations import (
+    Area,
+    grown,
+    polygons,
+    rings,
+    turning_angles,
+    united,
+    without_holes,
+)
 
 _SKIN = 0.0005
 """In metres. Single lines are given twice this thickness, so that they can enclose something."""
@@ -30,9 +38,11 @@ class Enclosure(NamedTuple):
 
 def enclose(walls: Sequence[shapely.Geometry], doors: Sequence[LineString]) -> Enclosure:
     """`walls` are lines and areas, windows included. `doors` are lines across their openings."""
-    mass = closed_up(walls, margin=_SKIN)
-    if mass.is_empty:
-        return Enclosure(mass, [])
+    if not walls:
+        return Enclosure(shapely.Polygon(), [])
+    # Shrinking a strip back to a line now and then loses it.
+    drawn = shapely.buffer(walls, _SKIN, cap_style="square", join_style="mitre")
+    mass = united([closed_up(walls, margin=_SKIN), *drawn])
     shapely.prepare(mass)
     edges = Linework(mass.boundary)
     plugs = [_plug(door, mass, edges) for door in doors if is_straight(door)]
@@ -61,7 +71,7 @@ def _plug(door: LineString, mass: Area, edges: Linework) -> Area:
         slices = [
             section.box(
                 (section.depths[n], section.depths[n + 1]),
-                (section.left[n] - 0.01, section.right[n] + 0.01),
+                (section.left[n] - _SKIN, section.right[n] + _SKIN),
             )
             for n in range(first, last + 1)
         ]

@@ -111,11 +111,13 @@ def test_doors_side_by_side_stay_two(read):
     assert widths(plan.exits) == [0.9, 1.2]
 
 
-def test_a_round_building_is_read(read):
-    inside, gap = Point(0, 0).buffer(6, 64), box(5, -0.6, 7, 0.6)
-    walls = Point(0, 0).buffer(6.3, 64) - inside - gap
-    plan = read({"A-WALL": pieces_of(walls), "A-DOOR": swing(5.97 - 0.6j, 5.97 + 0.6j)})
-    assert plan.area == pytest.approx(inside.area + 0.36, abs=0.1)
+@pytest.mark.parametrize(("radius", "thickness"), [(3, 0.2), (6, 0.3), (9, 0.5)])
+def test_a_round_building_is_read(read, radius, thickness):
+    inside, gap = Point(0, 0).buffer(radius, 64), box(radius - 1, -0.6, radius + 1, 0.6)
+    walls = Point(0, 0).buffer(radius + thickness, 64) - inside - gap
+    x = (radius**2 - 0.6**2) ** 0.5
+    plan = read({"A-WALL": pieces_of(walls), "A-DOOR": swing(x - 0.6j, x + 0.6j)})
+    assert plan.area == pytest.approx(inside.area + 1.2 * thickness, abs=0.15)
     assert widths(plan.exits) == [1.2]
 
 
