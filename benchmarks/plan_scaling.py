@@ -9,6 +9,7 @@ import shapely
 
 from benchmarks.harness.figure import Figure
 from geometry import mesh_plan, read_plan
+from geometry.meshing.mesher import end_worker
 from geometry.support.child_process import run_module
 
 _SIDE = 6.0
@@ -67,8 +68,9 @@ def _write_geo(path: Path, layers: dict[str, list[shapely.Geometry]]) -> None:
 
 
 def _measure(path: Path) -> None:
-    """Print the processor seconds and peak megabytes of this process and its reader."""
+    """Print the processor seconds and peak megabytes of this process and its children."""
     mesh_plan(read_plan(path), size=0.3)
+    end_worker()  # a child counts only once it has ended
     usages = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
     seconds = sum(usage.ru_utime + usage.ru_stime for usage in usages)
     print(seconds, max(usage.ru_maxrss for usage in usages) / 1e3)
