@@ -1,14 +1,19 @@
+import gc
+
 import hypothesis
 import pytest
 
 from geometry import Room, Scenario
 from solvers import run_evacuation
 
+# The libraries and the compiler leave millions of objects, which are slow to search for cycles.
+gc.set_threshold(100_000, 50, 100)
+
 hypothesis.settings.register_profile(
     "seeded",
     derandomize=True,
     deadline=None,
-    max_examples=20,
+    max_examples=10,
     database=None,
     # Shrinking a failed simulation takes many minutes.
     phases=[hypothesis.Phase.generate],

@@ -5,25 +5,27 @@ from importlib import metadata
 from pathlib import Path
 
 from benchmarks import step_cost
-from tests.support import REPOSITORY, python, summary_in
+from tests.support import REPOSITORY, python
 
 
-def test_the_wheel_runs_its_own_example_from_another_folder(tmp_path):
+def test_the_wheel_holds_every_file_and_reads_its_own_example_from_another_folder(tmp_path):
+    """`scripts/check-pip` goes on to a whole run of an installed copy."""
     built = python("-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=REPOSITORY)
     assert built.returncode == 0, built.stderr
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
     script = """if True:
-        import sys, geometry.examples, solvers.evacuate
+        import geometry.examples, solvers.evacuate
         assert "site" in geometry.example_path("room").parts
         geometry.examples.main([])
-        import solvers.continuum.model
-        flags = ["--model", "grid", "--people", "5", "--out", "run"]  # the quickest to compile
-        sys.exit(solvers.evacuate.main(["examples/classroom.geo", *flags]))
+        assert geometry.read_scenario("examples/three-storeys.toml").scenario.people == 300
     """
     result = python("-c", script, cwd=tmp_path, env=os.environ | {"PYTHONPATH": "site"})
     assert result.returncode == 0, result.stderr
-    assert summary_in(tmp_path / "run")["outcome"] == "empty"
-    assert (tmp_path / "run/report.html").exists()
+    for package in ("geometry", "analysis", "agents", "solvers"):
+        for path in (REPOSITORY / package).rglob("*.*"):
+            assert (
+                path.suffix == ".pyc" or (tmp_path / "site" / path.relative_to(REPOSITORY)).exists()
+            )
 
 
 def test_these_tests_run_on_the_official_dolfinx_and_pip_finds_no_fault():

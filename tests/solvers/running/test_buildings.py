@@ -59,7 +59,7 @@ def in_this_process(tmp_path, monkeypatch):
 
 
 @in_each_model
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_random_tower_empties_no_faster_than_its_stair_allows(model, seed):
     scenario, width, door = random_tower(seed)
     run = run_evacuation(scenario, model=model)

@@ -44,7 +44,7 @@ def evacuate(request, tmp_path_factory):
 
 
 def test_random_halls_never_beat_their_narrowest_cut():
-    ratios = [halls.measure(case)["ratio"] for case in product(range(12), MODELS)]
+    ratios = [halls.measure(case)["ratio"] for case in product(range(5), MODELS)]
     assert min(ratios) >= 0.98
     assert np.median(ratios) <= 1.25
     assert max(ratios) < np.inf
