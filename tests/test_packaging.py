@@ -24,7 +24,8 @@ def test_the_wheel_holds_every_file_and_reads_its_own_example_from_another_folde
     for package in ("geometry", "analysis", "agents", "solvers"):
         for path in (REPOSITORY / package).rglob("*.*"):
             assert (
-                path.suffix == ".pyc" or (tmp_path / "site" / path.relative_to(REPOSITORY)).exists()
+                "__pycache__" in path.parts
+                or (tmp_path / "site" / path.relative_to(REPOSITORY)).exists()
             )
 
 
