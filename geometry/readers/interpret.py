@@ -49,11 +49,12 @@ def interpret(request: Request, scratch: Path, tracing: Tracing | None = None) -
     given = [shapely.LineString([choice[:2], choice[2:]]) for choice in ends]
     layout = assemble_floor(_drawing(request, scratch, given, tracing), given)
     drawing, tracing.floor = layout.drawing, layout.floor
-    tracing.openings = {x.number: x.shape.geoms[0] for x in candidate_groups(drawing, layout.floor)}
+    candidates = candidate_groups(drawing, layout.floor)
+    tracing.openings = {x.number: x.shape.geoms[0] for x in candidates}
     if request.factor is None:
         require_plausible_size(layout.floor, drawing.unit)
     floor, exits, exit_notices = choose_exits(
-        drawing, layout.floor, request.exits, is_required=request.require_exit
+        drawing, layout.floor, request.exits, candidates, is_required=request.require_exit
     )
     if request.exits and has_walls(drawing):
         doorways = Doorways(floor, layout.outline)

@@ -56,17 +56,21 @@ class Request(NamedTuple):
             )
         is_stated = units is not None or scale is not None
         if suffix == ".ifc":
-            _refuse_for_ifc(path, exits=bool(exits), layers=bool(layers), unit=is_stated)
-        if suffix == ".ifc" and level is not None:
-            raise InputError(
-                f"--level does not apply to {path}, which is read whole. Leave it out."
+            _refuse_for_ifc(
+                path,
+                exits=bool(exits),
+                layers=bool(layers),
+                unit=is_stated,
+                level=level is not None,
             )
         factor = metres_per_unit(units=units, scale=scale) if is_stated else None
         roles, chosen = chosen_roles(layers or {}), None if level is None else str(level)
         return cls(path, tuple(exits), factor, dict(define or {}), roles, require_exit, chosen)
 
 
-def _refuse_for_ifc(path: Path, *, exits: bool, layers: bool, unit: bool) -> None:
+def _refuse_for_ifc(path: Path, *, exits: bool, layers: bool, unit: bool, level: bool) -> None:
+    if level:
+        raise InputError(f"--level does not apply to {path}, which is read whole. Leave it out.")
     if exits:
         raise InputError(
             f"--exit does not apply to {path}: the exits of an IFC model are its outer doors. To "

@@ -152,6 +152,8 @@ def _require_reachable(area: Area, plan: FloorPlan, exits: Any) -> None:
 
 def left_empty(groups: Sequence[Group], plan: FloorPlan) -> list[str]:
     """A notice of the cupboards in which these groups would otherwise have started."""
+    if plan.sealed.is_empty:
+        return []
     spread = [usual_start(plan, x.storey) for x in groups if _is_spread_by_default(x, plan)]
     trapped = _trapped(plan, shapely.union_all(spread)) if spread else []
     if not trapped:

@@ -35,7 +35,12 @@ def candidate_groups(drawing: Drawing, floor: Area) -> list[Group]:
 
 
 def choose_exits(
-    drawing: Drawing, floor: Area, choices: Sequence[ExitChoice], *, is_required: bool
+    drawing: Drawing,
+    floor: Area,
+    choices: Sequence[ExitChoice],
+    candidates: list[Group],
+    *,
+    is_required: bool,
 ) -> tuple[Area, tuple[Exit, ...], list[str]]:
     """The exits that the user chose, or else those that the drawing names.
 
@@ -43,7 +48,7 @@ def choose_exits(
         The floor without the exits that are areas in it, the exits, and any notices.
     """
     exits: list[Exit] = []
-    outline, candidates = Outline(floor), candidate_groups(drawing, floor)
+    outline = Outline(floor)
     for number, choice in enumerate(choices, 1):
         if isinstance(choice, str | int):
             group = _find_group(drawing, candidates, str(choice))

@@ -27,7 +27,7 @@ def merged(surfaces: list[Area], notices: list[str]) -> Area:
         if union.length - (closed := grown(union, SAME_POINT / 100)).length > 0.01:
             union = closed
         half = _WIDEST_CRACK / 2
-        healed = union.buffer(half, join_style="mitre").buffer(-half, join_style="mitre")
+        healed = grown(grown(union, half), -half)
         if union.length - healed.length > 0.01:
             union = _filled(union, healed, parts, notices)
     return shapely.MultiPolygon(polygons(union))

@@ -19,13 +19,13 @@ def walls_between_rooms(drawing: Drawing, notices: list[str]) -> list[LineString
         if group.role == "rooms"
         for x in polygons(group.shape)
     ]
-    doors = Linework(drawing.curves_of("doors"))
     walls = list(drawing.curves_of("rooms") if drawing.has_layers else shapely.boundary(rooms))
     if walls:
         notices.append("The outline of each room is a wall, except where a door lies on it.")
     parts = np.array([part for surface in drawing.surfaces for part in polygons(surface)], object)
     if len(parts) < 2 or not drawing.curves_of("doors"):
         return walls
+    doors = Linework(drawing.curves_of("doors"))
     seams, sides, has_door = [], [], []
     for a, b in shapely.STRtree(parts).query(parts, "dwithin", distance=SNAP).T:
         if a < b and (parts[a] & parts[b]).area < 0.05 * min(parts[a].area, parts[b].area):

@@ -76,10 +76,11 @@ def one_storey(file: str, cast: Cast, level: str | None, notices: list[str]) -> 
                     "layer, give --layer ignore=NAME."
                 )
             notices.append(problem + "be read. If that is solid, explode it into lines.")
-        if role != "doors":
-            sized = [spot for spot in layer.spots if role in SOLID and (spot.width or 0) > 0]
-            layer.areas += [spot.point.buffer(spot.width / 2, 32) for spot in sized if spot.width]
-            unsized += [x.point for x in layer.spots if role in SOLID and x not in sized]
+        for point, width in layer.spots if role in SOLID else ():
+            if width and width > 0:
+                layer.areas.append(point.buffer(width / 2, 32))
+            else:
+                unsized.append(point)
         if layer.shapes or (layer.spots and role in ("doors", "exits")):
             # Features may share a name and differ in role.
             uses[layer.name] += 1

@@ -115,9 +115,8 @@ def _without(lines: list[LineString], swings: list[Swing]) -> list[LineString]:
 
 def _marks(layer: Layer, walls: Linework) -> list[LineString]:
     strokes = [LineString(line) for line in strokes_of(layer)]
-    swings = find_swings(strokes)
-    outline = [swing for swing in swings if walls.carries(np.array([swing.arc]), 0.05)[0]]
-    swings = [swing for swing in swings if all(swing is not other for other in outline)]
+    # An arc that lies on a wall is a curved opening in it.
+    swings = [x for x in find_swings(strokes) if not walls.carries(np.array([x.arc]), 0.05)[0]]
     lines = _joined_leaves(shut_positions(swings, Linework(strokes), walls)) if swings else []
     if swings:
         zones = shapely.union_all(shapely.buffer([swing.zone for swing in swings], _FRAME))

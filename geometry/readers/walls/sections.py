@@ -62,13 +62,9 @@ class Section(NamedTuple):
         is_framed = ~self.is_solid & (span >= NARROWEST_PASSAGE - 0.001)
         is_framed &= np.maximum(-self.left, self.right) <= self.width / 2 + _WIDEST_FRAME
         is_near = (self.depths[:-1] <= NEAR) & (self.depths[1:] >= -NEAR)
-        is_framed &= (
-            span
-            <= span[is_framed & is_near].min(
-                initial=0 if not (is_framed & is_near).any() else np.inf
-            )
-            + 0.3
-        )
+        if not (is_framed & is_near).any():
+            return None
+        is_framed &= span <= span[is_framed & is_near].min() + 0.3
         runs = [run for run in _runs(is_framed) if self.distance(*run) <= NEAR]
         return min(runs, key=lambda run: self.distance(*run), default=None)
 
