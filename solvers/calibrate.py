@@ -45,7 +45,9 @@ def _calibrate(flags: argparse.Namespace) -> None:
     values, rounds = {name: getattr(start, name) for name in BOUNDS[flags.model]}, []
     for number in range(1, flags.rounds + 1):
         found = survey(flags.model, values, runs=flags.runs)
-        rounds.append(values | {"misfit": float((found.errors**2).mean() ** 0.5)})
+        rounds.append(
+            values | {"misfit": float((found.misfits(0 * found.centre) ** 2).mean() ** 0.5)}
+        )
         values = found.best()
         flag_text = " ".join(f"--set {name}={value:g}" for name, value in values.items())
         print(f"Round {number} began with a misfit of {rounds[-1]['misfit']:.2f}: {flag_text}")

@@ -1,10 +1,10 @@
 """The parameters that the evacuation models with single people share."""
 
-from geometry.building.capacity import CapacityParameters
+from geometry.problem.parameters import CrowdParameters
 from geometry.support.parameters import parameter
 
 
-class AgentParameters(CapacityParameters):
+class AgentParameters(CrowdParameters):
     """How stress spreads, if the scenario has a trigger. See `agents.common.stress`."""
 
     trigger_time: float = parameter(0.0, "", "when the trigger goes off, s", ge=0)

@@ -13,7 +13,7 @@ from agents.grid.layout import Layout, draw_cells, prepare, require_walking_pote
 from agents.grid.moves import Rules, Ways, new_board, step
 from agents.grid.potential import find_walk, potential
 from analysis.results.people import People
-from geometry.problem.routing import Routing
+from geometry.problem.routing import Routing, Terrain
 from geometry.routes.constraints import RouteConstraints
 from geometry.support.arrays import Floats, Indices
 
@@ -63,7 +63,10 @@ class GridCrowd:
             np.zeros(shape), np.zeros(shape, np.int64), is_open, np.ones(shape), layout.crossings
         )
         self._metres, self._next_opening = np.zeros(shape), np.zeros(shape, np.int64)
-        self._routing = Routing(problem.rules, lambda: layout.network, self._apply_routes)
+        terrain = Terrain(
+            lambda: layout.network, lambda own: find_walk(layout.network, own).opening
+        )
+        self._routing = Routing(problem.rules, terrain, self._apply_routes)
         self._routing.update(0.0, self._walkers)
         # This loads the kernel before it is timed.
         self._step(self._inside()[:0], self._meters._replace(places=self._meters.places.copy()))

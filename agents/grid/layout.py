@@ -16,6 +16,7 @@ from agents.grid.raster import Raster, as_network, rasterise
 from geometry.problem.problem import Problem
 from geometry.routes.constraints import RouteConstraints
 from geometry.routes.network import Network, crossings
+from geometry.scenario.motivation import NORMAL
 from geometry.shapes.operations import in_sight
 from geometry.support.arrays import Floats, Indices
 from geometry.support.errors import InputError
@@ -95,7 +96,9 @@ def prepare(parameters: GridParameters, problem: Problem) -> Layout:
         notices=(
             "On the grid everyone fills one cell. A radius only bars gaps that are too narrow.",
         )
-        * any(source.radius for source in sources),
+        * any(source.radius for source in sources)
+        + ("The grid takes no account of motivation. Use another model for that.",)
+        * any(source.motivation != NORMAL for source in sources),
     )
     draw_cells(layout, np.random.default_rng(0))
     return layout

@@ -44,8 +44,9 @@ class GridParameters(AgentParameters):
 PRESETS = {
     "design": GridParameters(),
     "lab": GridParameters(exit_law="free", free_speed=1.4, time_gap=0.82),
-    "panic": GridParameters(stress=1.0, free_speed=1.5),
+    "panic": GridParameters(avoidance=0.0, stress=1.0, free_speed=1.5),
     "paper": GridParameters(
+        avoidance=0.0,
         exit_law="instant",
         potential="euclidean",
         potential_power=0.5,

@@ -15,7 +15,7 @@ from agents.social_force.physics.forces import pressure
 from agents.social_force.physics.records import BLOCK, CLOCK, FALLEN, GONE, WALKING, coefficients_of
 from agents.social_force.placement import scatter
 from analysis.results.people import People
-from geometry.problem.routing import GETTING_GOING, QUEUEING, Routing
+from geometry.problem.routing import GETTING_GOING, QUEUEING, Routing, Terrain
 from geometry.routes.constraints import RouteConstraints
 from geometry.support.arrays import Floats, Indices
 
@@ -52,9 +52,7 @@ class SocialForceCrowd:
         self._barriers = layout.barriers._replace(is_open=layout.barriers.is_open.copy())
         table = layout.route_table
         self._route_table = table._replace(nodes=table.nodes.copy(), axes=table.axes.copy())
-        self._routing = Routing(
-            problem.rules, lambda: layout.problem.router.network, self._apply_routes
-        )
+        self._routing = Routing(problem.rules, Terrain.of(problem.router), self._apply_routes)
         self._routing.update(0.0, lambda: self._walkers(self._starters()))
 
         threads = threads if len(self._everyone) > BLOCK else 1

@@ -17,6 +17,9 @@ from geometry.support.arrays import Floats, Indices
 _TOLERANCE = 0.01
 """In metres. Curves are redrawn to this, so a finely drawn wall costs no more than a coarse one."""
 
+_OUTSIDE = 2.0
+"""In metres: how far the index reaches beyond the floor, for those who walk out of an exit."""
+
 _BEYOND_A_JOIN = 1.0
 """In metres, in plan and in height: how far the segments of another level count."""
 
@@ -29,7 +32,7 @@ def index_barriers(problem: Problem, *, reach: float) -> Barriers:
     solid = np.concatenate([*walls, *(_records(x.line, n) for n, x in enumerate(openings))])
     if levels.joins:
         _join_walls(solid, levels)
-    margin = SPACING / 2 if levels.are_stacked else SQUARE
+    margin = SPACING / 2 if levels.are_stacked else _OUTSIDE
     low, high = np.reshape(plan.walkable.bounds, (2, 2)) + np.array([[-margin], [margin]])
     shape = ((high - low) / SQUARE).astype(int) + 1
     return Barriers(

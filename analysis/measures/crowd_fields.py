@@ -40,20 +40,23 @@ class FieldMaker:
         identity = scipy.sparse.eye_array(len(area))
         self._sweep = (identity + duration / self._sweeps * exchange).tocsr()
 
-    def fields(self, people: People, body_areas: Floats | None = None) -> dict[str, Floats]:
-        """Density, and the mean velocity and pressure of the people nearby who still walk.
-
-        With each person's body area over the usual one, `packing` is the density weighted by it.
-        """
+    def fields(self, people: People) -> dict[str, Floats]:
+        """Density, and the mean velocity and pressure of the people nearby who still walk."""
         carried = np.column_stack([np.ones(len(people.id)), people.velocity, people.pressure])
-        if has_sizes := body_areas is not None and (body_areas != 1).any():
-            carried = np.column_stack([carried, body_areas])
-        walks = ~people.is_casualty  # others walk over casualties, which is no crowding
-        amounts = self.spread(people.position[walks], carried[walks])
+        amounts = self._of_walkers(people, carried)
         density = amounts[:, 0].copy()
         means = amounts[:, 1:] / np.where(density > 1e-6, density, np.inf)[:, None]
-        fields = {"density": density, "velocity": means[:, :2], "pressure": means[:, 2]}
-        return fields | {"packing": amounts[:, -1].copy() if has_sizes else density}
+        return {"density": density, "velocity": means[:, :2], "pressure": means[:, 2]}
+
+    def densities(self, people: People, body_areas: Floats) -> tuple[Floats, Floats]:
+        """The density, and the same with each person weighed by their body area."""
+        columns = [np.ones(len(people.id))] + [body_areas] * bool((body_areas != 1).any())
+        amounts = self._of_walkers(people, np.column_stack(columns))
+        return amounts[:, 0].copy(), amounts[:, -1].copy()
+
+    def _of_walkers(self, people: People, carried: Floats) -> Floats:
+        walks = ~people.is_casualty  # others walk over casualties, which is no crowding
+        return self.spread(people.position[walks], carried[walks])
 
     def spread(self, points: Floats, carried: Floats) -> Floats:
         """The nodal densities of what the points carry, which has the shape (points, kinds)."""

@@ -108,6 +108,7 @@ class PedestrianClass(_Stored):
     speed: float
     body_area: float
     destination: int
+    motivation: float = 0.5
 
 
 class CutPiece(_Stored):

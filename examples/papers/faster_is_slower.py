@@ -6,49 +6,59 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+import shapely
 
 import analysis
 import geometry
 import solvers
 from analysis import Claim, estimate
 
-PLAN = geometry.Room(15, 15).with_exit("east", at=7.5, width=1).plan()
+ROOM = (-15, -7.5, 0, 7.5)
+PLAN = geometry.FloorPlan(
+    floor=shapely.box(*ROOM) | shapely.box(0, -0.5, 1, 0.5) | shapely.box(1, -7.5, 2.5, 7.5),
+    exits=(geometry.Exit("outside", shapely.LineString([(2.5, -7.5), (2.5, 7.5)])),),
+)
+"""The wall is 1 m thick, as in the authors' program."""
 PUBLISHED = {1.0: 156, 1.5: 118, 3.0: 154, 4.9: 188}
 """Leaving times in seconds by desired speed, read second-hand from figure 1c to ±5 s."""
-INJURY = 1600.0
-"""In N/m."""
+INJURY = {"printed": 1600.0, "programmed": 16000.0}
+"""In N/m. The authors' program has 200 per kilogram of a body of 80 kg."""
 
 
-def _measure(case: tuple[float, int]) -> tuple[float, float, float, float]:
-    """The leaving time, flow and peak pressure if nobody falls, and the casualties otherwise."""
+def _measure(case: tuple[float, int]) -> tuple[float, ...]:
+    """The leaving time and flow if nobody falls, and the casualties at each limit."""
     speed, seed = case
 
     def run(**changes: object) -> analysis.Run:
         return solvers.run_evacuation(
-            geometry.Scenario(PLAN, people=200),
+            geometry.Scenario(PLAN, people=200, start=ROOM),
             model="social-force",
             preset="panic",
             parameters={"free_speed": speed, "exit_law": "free", **changes},
             seed=seed,
-            frame_interval=5,
+            frame_interval=1000,
+            trajectories=False,
             out=folder,
             overwrite=True,
         )
 
     with tempfile.TemporaryDirectory() as folder:
         unhurt = run(casualties="never")
-        time, flow = unhurt.evacuation_time or np.nan, analysis.steady_flow(unhurt)
-        peak = max(unhurt.people(t).pressure.max(initial=0) for t in unhurt.frame_times)
-        hurt = run(casualties="obstacle", casualty_pressure=INJURY, injury_time=0)
-        return time, flow, peak, hurt.result.casualties
+        time = (unhurt.evacuation_time or np.nan) - 2.5 / speed  # less the walk beyond the door
+        flow = analysis.steady_flow(unhurt)
+        fallen = [
+            run(casualties="obstacle", casualty_pressure=limit, injury_time=0).result.casualties
+            for limit in INJURY.values()
+        ]
+        return time, flow, *fallen
 
 
 @solvers.study(quick_runs=2, full_runs=20)
 def faster_is_slower(results: analysis.Results, *, full: bool, runs: int) -> list[Claim]:
     """Rerun figure 1c: 200 people leave a room of 15 × 15 m through a 1 m door."""
-    speeds = sorted({0.8, *PUBLISHED, *((1.2, 2.0, 2.5, 4.0, 6.0) if full else ())})
+    speeds = sorted({0.8, *PUBLISHED, *((1.2, 2.0, 4.0, 6.0) if full else ())})
     rows = np.reshape(solvers.run_cases(_measure, product(speeds, range(runs))), (-1, runs, 4))
-    time, flow, peak, fallen = (
+    time, flow, printed, fallen = (
         {speed: estimate(row[:, k]) for speed, row in zip(speeds, rows, strict=True)}
         for k in range(4)
     )
@@ -57,7 +67,7 @@ def faster_is_slower(results: analysis.Results, *, full: bool, runs: int) -> lis
     figure, axes = analysis.panels(1, 2)
     table: dict[str, Any] = {"speed": speeds, "stalled_runs": stalls}
     for panel, label, values in zip(
-        axes, ("Leaving time (s)", "Casualties"), (time, fallen), strict=True
+        axes, ("Leaving time (s)", "Casualties at 16,000 N/m"), (time, fallen), strict=True
     ):
         table[label], table[f"{label}, margin"] = np.array(list(values.values())).T
         panel.errorbar(speeds, table[label], table[f"{label}, margin"], marker="o", label="ours")
@@ -70,7 +80,10 @@ def faster_is_slower(results: analysis.Results, *, full: bool, runs: int) -> lis
     results.add_table("by-speed", table)
 
     best = min(speeds, key=time.__getitem__)
-    onset = min((speed for speed in speeds if fallen[speed].mean >= 0.5), default=np.inf)
+    onsets = [
+        min((speed for speed in speeds if hurt[speed].mean >= 0.5), default=np.inf)
+        for hurt in (printed, fallen)
+    ]
     ours = ", ".join(str(time[speed]) for speed in PUBLISHED) + " s"
     ours += f"; {stalls.sum()} of {rows[..., 0].size} runs clogged for good" * bool(stalls.sum())
     is_close = all(
@@ -80,7 +93,7 @@ def faster_is_slower(results: analysis.Results, *, full: bool, runs: int) -> lis
         Claim(
             "A calm crowd's flow through 1 m",
             "0.73 persons/s at 0.8 m/s",
-            f"{flow[0.8]} persons/s",
+            f"{flow[0.8]} persons/s, or {200 / time[0.8].mean:.2f} over the whole run",
             abs(flow[0.8].mean / 0.73 - 1) < 0.1,
         ),
         Claim(
@@ -92,11 +105,16 @@ def faster_is_slower(results: analysis.Results, *, full: bool, runs: int) -> lis
         Claim(
             "Leaving times at 1, 1.5, 3 and 4.9 m/s, to 10%", "156, 118, 154, 188 s", ours, is_close
         ),
-        Claim(
-            "Injuries set in",
-            "at 1600 N/m, from about 5 m/s",
-            f"from {onset:g} m/s; unhurt, people bear up to {peak[4.9]} N/m at 4.9 m/s",
-            4 <= onset <= 6,
+        *(
+            Claim(
+                f"Injuries set in, at the {name} limit",
+                f"at {limit:,.0f} N/m, from about 5 m/s",
+                f"from {onset:g} m/s; at 4.9 m/s, {hurt[4.9]} fall",
+                4 <= onset <= 6,
+            )
+            for (name, limit), onset, hurt in zip(
+                INJURY.items(), onsets, (printed, fallen), strict=True
+            )
         ),
     ]
 

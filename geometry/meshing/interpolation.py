@@ -4,6 +4,8 @@ import numpy as np
 import scipy
 import shapely
 
+from geometry.jit.compiled import kernel
+from geometry.jit.fast_math import cross
 from geometry.meshing.triangles import Triangles, signed_areas
 from geometry.shapes.operations import Area
 from geometry.support.arrays import Floats, Indices
@@ -43,7 +45,7 @@ class Locator:
     """Finds the cells that hold points. In a building, those are given on the unfolded plan."""
 
     def __init__(self, mesh: Triangles) -> None:
-        self._mesh = mesh
+        self._corners = np.ascontiguousarray(mesh.corners() @ [1, 1j])
         self._centres = scipy.spatial.KDTree(mesh.corners().mean(axis=1))
 
     def locate(self, points: Floats) -> tuple[Indices, Floats]:
@@ -51,14 +53,17 @@ class Locator:
 
         A point between a curved wall and the mesh takes the closest cell.
         """
-        cells, weights = np.zeros(len(points), np.int64), np.full((len(points), 3), -np.inf)
-        for tries in (range(1, 2), range(2, min(17, self._centres.n + 1))):
-            unsure = np.flatnonzero(weights.min(axis=1) < 0)
-            for cell in self._centres.query(points[unsure], tries)[1].T:
-                found = _barycentric(self._mesh.corners(cell), points[unsure])
-                is_better = found.min(axis=1) > weights[unsure].min(axis=1)
-                cells[unsure[is_better]] = cell[is_better]
-                weights[unsure[is_better]] = found[is_better]
+        cells, weights = np.zeros(len(points), np.int64), np.empty((len(points), 3))
+        unsure = np.arange(len(points))
+        for tries in (2, 16):
+            if len(unsure):
+                near = self._centres.query(
+                    points[unsure], range(1, min(tries, self._centres.n) + 1)
+                )
+                cells[unsure], weights[unsure] = _best_cells(
+                    self._corners, points[unsure] @ [1, 1j], near[1]
+                )
+                unsure = unsure[weights[unsure].min(axis=1) < 0]
         weights = np.maximum(weights, 0)
         return cells, weights / weights.sum(axis=1, keepdims=True)
 
@@ -69,6 +74,22 @@ def locate(mesh: Triangles, points: Floats) -> tuple[Indices, Floats]:
         return np.zeros((0, 3), np.int64), np.zeros((0, 3))
     cells, weights = Locator(mesh).locate(points)
     return mesh.triangles[cells], weights
+
+
+@kernel
+def _best_cells(corners: np.ndarray, points: np.ndarray, near: Indices) -> tuple[Indices, Floats]:
+    """Of the cells `near` each point, the one whose least weight is greatest, with its weights."""
+    cells, weights = np.empty(len(points), np.int64), np.empty((len(points), 3))
+    for index, point in enumerate(points):
+        best = -np.inf
+        for cell in near[index]:
+            a, b, c = corners[cell, 0] - point, corners[cell, 1] - point, corners[cell, 2] - point
+            u, v, w = cross(b, c), cross(c, a), cross(a, b)
+            u, v, w = u / (u + v + w), v / (u + v + w), w / (u + v + w)
+            if min(u, v, w) > best:
+                best, cells[index] = min(u, v, w), cell
+                weights[index, 0], weights[index, 1], weights[index, 2] = u, v, w
+    return cells, weights
 
 
 def _barycentric(corners: Floats, points: Floats) -> Floats:

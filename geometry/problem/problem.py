@@ -10,6 +10,8 @@ from geometry.building.capacity import CapacityParameters
 from geometry.building.plan import FloorPlan
 from geometry.meshing.mesh import FloorMesh
 from geometry.problem.gates import Gates, find_gates
+from geometry.problem.openness import openness
+from geometry.problem.parameters import CrowdParameters
 from geometry.problem.routing import RouteRules
 from geometry.routes.router import Router
 from geometry.scenario import Scenario
@@ -64,6 +66,12 @@ class Problem:
         slow = self.speed_factor(mesh.places) / levels.speed_factor(mesh.places)
         return slow / mesh.node_means(1 / levels.speed_factors[:, 0])
 
+    def time_gap_factor(self, competition: float) -> Floats:
+        """At each node. On open floor, people cut their time gap by the share `competition`."""
+        if competition == 0:
+            return np.ones(len(self.mesh.points))
+        return 1 - competition * openness(self.plan, self.mesh.places)
+
     @property
     def expected_time(self) -> float:
         """A rough guess at the run's length, by which to space what is recorded."""
@@ -89,7 +97,7 @@ class Problem:
 
 def pose_problem(
     scenario: Scenario,
-    parameters: CapacityParameters,
+    parameters: CrowdParameters,
     mesh: FloorMesh,
     probes: Sequence[Sequence[float]] = (),
     *,
@@ -116,6 +124,7 @@ def pose_problem(
             exit_widths=np.array([outlet_width[exit] for exit in sorted(outlet_width)]),
             flows=typical_flows(scenario, parameters),
             speed=parameters.free_speed,
+            avoidance=parameters.avoidance,
         ),
         lines=scenario.lines,
         areas=scenario.areas,

@@ -9,12 +9,16 @@ from geometry.routes.catchments import share_out
 from geometry.routes.constraints import OpeningState, RouteConstraints
 from geometry.routes.crowding import Crowding, weidmann
 from geometry.routes.network import NO_OPENING, Network
+from geometry.routes.router import Router
 from geometry.scenario.source import Destination
 from geometry.scenario.timetable import Timetable
 from geometry.support.arrays import Floats, Indices
 
 _CROWDING_INTERVAL, _CHOICE_INTERVAL = 0.5, 2.0
 """On the quickest route: the seconds between two looks at the crowding, and two choices of door."""
+
+_GLANCE_INTERVAL, _WORTH_A_CHANGE = 1.0, 0.25
+"""On the nearest route: the seconds between looks, and the share by which crowding must differ."""
 
 _MEMORY = 0.3
 """The share of the last crowding that is kept, so that routes do not swing from side to side."""
@@ -32,6 +36,7 @@ class RouteRules(NamedTuple):
     Attributes:
         exit_widths: of the whole opening that each exit is a part of.
         flows: roughly the persons/s through each exit and door.
+        avoidance: the weight of crowding on the nearest route. On the quickest it is 1.
     """
 
     destinations: list[Destination]
@@ -40,6 +45,12 @@ class RouteRules(NamedTuple):
     exit_widths: Floats
     flows: Floats
     speed: float
+    avoidance: float = 0.0
+
+    @property
+    def heeds_crowding(self) -> bool:
+        """Whether the routes depend on where people are."""
+        return self.is_quickest or self.avoidance > 0
 
     def states(self, destination: Destination, time: float) -> Indices:
         """The `OpeningState` of each exit and door."""
@@ -60,27 +71,47 @@ class RouteRules(NamedTuple):
         return RouteConstraints(forbidden, destination.body_width)
 
 
+class Terrain(NamedTuple):
+    """The floor as a model sees it.
+
+    Attributes:
+        network: gives its nodes and links, if need be.
+        next_openings: the exit or door that each node heads for, under some constraints.
+    """
+
+    network: Callable[[], Network]
+    next_openings: Callable[[RouteConstraints], Indices]
+
+    @classmethod
+    def of(cls, router: Router) -> "Terrain":
+        """That of a mesh."""
+        return cls(lambda: router.network, lambda constraints: router.routes(constraints).opening)
+
+
 class Routing:
     """Keeps the routes of one run up to date, in any model. Under MPI, its methods are collective.
 
     Args:
         rules: the problem's.
-        network: gives the floor as the model sees it, if need be; None on all ranks but the first.
+        terrain: None on all ranks but the first.
         apply: has the model follow new constraints, for the destination of that index.
         scatter: gives each rank its part of the first rank's nodal values.
+        broadcast: gives each rank the first rank's value.
         relative_speed: the share of their free speed at which people walk, by the density.
     """
 
     def __init__(
         self,
         rules: RouteRules,
-        network: Callable[[], Network] | None,
+        terrain: Terrain | None,
         apply: Callable[[int, RouteConstraints], None],
         scatter: Callable[[Any], Any] = lambda values: values,
+        broadcast: Callable[[Any], Any] = lambda value: value,
         relative_speed: Callable[[Floats], Floats] = weidmann,
     ) -> None:
-        self._rules, self._apply, self._scatter = rules, apply, scatter
-        self._network = network() if network and rules.is_quickest else None
+        self._rules, self._terrain, self._apply = rules, terrain, apply
+        self._scatter, self._broadcast = scatter, broadcast
+        self._network = terrain.network() if terrain and rules.heeds_crowding else None
         self._crowding = self._network and Crowding(self._network, relative_speed)
         self._updated_at: float | None = None
         nowhere = np.full(len(self._network.exit) if self._network else 1, NO_OPENING)
@@ -92,10 +123,11 @@ class Routing:
     def update(self, time: float, count_walkers: Callable[[], Any]) -> None:
         """Follow the closures and the queues. `count_walkers` gives the persons at each node."""
         rules, before = self._rules, self._updated_at
+        interval = _CROWDING_INTERVAL if rules.is_quickest else _GLANCE_INTERVAL
         if (
             before is None
             or any(before < t <= time for _, *times in rules.timetable.spans for t in times)
-            or (rules.is_quickest and time // _CROWDING_INTERVAL > before // _CROWDING_INTERVAL)
+            or (rules.heeds_crowding and time // interval > before // interval)
         ):
             self._find_anew(time, count_walkers)
 
@@ -112,18 +144,34 @@ class Routing:
     def _find_anew(self, time: float, count_walkers: Callable[[], Any]) -> None:
         rules, before = self._rules, self._updated_at
         is_choosing = time // _CHOICE_INTERVAL > (before or 0) // _CHOICE_INTERVAL
-        self._updated_at, crowding = time, self._constraints[0].crowding
-        persons: Any = count_walkers() if rules.is_quickest else None
-        if self._crowding:
-            crowding = _MEMORY * crowding + (1 - _MEMORY) * self._crowding.factor(persons)
+        self._updated_at = time
+        persons: Any = count_walkers() if rules.heeds_crowding else None
+        crowding, has_changed = self._weigh_crowding(persons, is_first=before is None)
         for index, (old_states, width, catchment, _) in enumerate(self._constraints):
             states = rules.states(rules.destinations[index], time)
             is_new = not np.array_equal(states, old_states)
-            if self._network and (is_new or is_choosing):
+            if self._network and rules.is_quickest and (is_new or is_choosing):
                 network, rates = self._network.passable_for(width), rules.flows * (states == 0)
                 catchment = share_out(network, persons, rates, rules.speed, catchment)
-            if rules.is_quickest or is_new:
+            elif self._network and self._terrain and is_new:
+                # Crowding may bend the way to the nearest opening, but never leads to another.
+                catchment = self._terrain.next_openings(RouteConstraints(states, width))
+            if has_changed or is_new:
                 self._set(index, RouteConstraints(states, width, catchment, crowding))
+
+    def _weigh_crowding(self, persons: Floats, *, is_first: bool) -> tuple[Floats, bool]:
+        """The crowding that the routes should follow, and on all ranks whether that is new."""
+        rules, old = self._rules, self._constraints[0].crowding
+        if not rules.heeds_crowding:
+            return old, False
+        new, has_changed = old, True
+        if self._crowding:
+            now = self._crowding.factor(persons)
+            if not rules.is_quickest:
+                now = 1 + rules.avoidance * (now - 1)
+                has_changed = is_first or self._crowding.change(old, now) > _WORTH_A_CHANGE
+            new = _MEMORY * old + (1 - _MEMORY) * now if has_changed else old
+        return new, self._broadcast(has_changed)
 
     def state(self) -> dict[str, Any]:
         """On the first rank, what a checkpoint keeps."""
@@ -158,6 +206,6 @@ class Routing:
 
     def _set(self, index: int, new: RouteConstraints) -> None:
         self._constraints[index] = new
-        if self._rules.is_quickest:
+        if self._rules.heeds_crowding:
             new = RouteConstraints(new.states, new.body_width, *map(self._scatter, new[2:]))
         self._apply(index, new)

@@ -9,10 +9,12 @@ import scipy.sparse
 from geometry.routes.network import Network
 from geometry.support.arrays import Floats
 
-_BLUR = 0.4
+_BLUR = 0.7
 """In metres: single people are spread this far, so that routes avoid crowds and not persons."""
 _MOST = 4.0
 """A queue's own wait is for the catchments to weigh."""
+_NEGLIGIBLE = 2.0
+"""In m² of floor at twice the cost: about what a few people who walk together add."""
 
 
 def weidmann(density: Floats) -> Floats:
@@ -32,11 +34,19 @@ class Crowding:
         links += scipy.sparse.eye_array(nodes)
         self._sweep = (links / links.sum(axis=1)[:, None]).tocsr()
         self._sweeps = math.ceil(2 * _BLUR**2 / np.median(network.area))
+        self._blurred_area = self._blurred(self._area)
 
     def factor(self, persons: Floats) -> Floats:
         """The free speed over the speed at the local density."""
-        amounts = np.column_stack([persons, self._area])
+        density = np.maximum(self._blurred(persons), 1e-12) / self._blurred_area
+        return 1 / np.clip(self._relative_speed(density), 1 / _MOST, 1)
+
+    def change(self, old: Floats, new: Floats) -> float:
+        """How much two factors differ, as a share of what they add to the cost of the floor."""
+        added = (np.maximum(old, new) - 1) @ self._area
+        return float(np.abs(new - old) @ self._area / (added + _NEGLIGIBLE))
+
+    def _blurred(self, amounts: Floats) -> Floats:
         for _ in range(self._sweeps):
             amounts = self._sweep @ amounts
-        density = np.maximum(amounts[:, 0], 1e-12) / amounts[:, 1]
-        return 1 / np.clip(self._relative_speed(density), 1 / _MOST, 1)
+        return amounts

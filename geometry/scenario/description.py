@@ -8,6 +8,7 @@ import shapely
 
 from geometry.building.building import Building
 from geometry.building.plan import FloorPlan
+from geometry.scenario.motivation import NORMAL, in_words
 from geometry.scenario.source import Source
 from geometry.scenario.whole import Scenario
 
@@ -59,7 +60,9 @@ def _flow_rates(scenario: Scenario) -> dict[str, Any]:
 def _source(source: Source, scenario: Scenario) -> dict[str, Any]:
     exits = scenario.plan.exits
     digest = hashlib.sha256(np.ascontiguousarray(source.positions, float)).hexdigest()
-    return {
+    # As with flow rates, the usual value must not rename a study's folders.
+    motivation = {} if source.motivation == NORMAL else {"motivation": in_words(source.motivation)}
+    return motivation | {
         "name": source.name,
         "people": round(source.people, 6),
         "is_inflow": source.is_inflow,

@@ -11,6 +11,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from geometry.scenario.distribution import Distribution, within
+from geometry.scenario.motivation import NORMAL, Motivation
 from geometry.shapes.choices import AreaChoice, LineChoice, Points
 from geometry.support.record import Listed, Number, Positive, Record, Seconds
 
@@ -24,6 +25,7 @@ class Traits(Record):
         radius: of a body; by default the model's own.
         exits: the names of the only exits that they use; by default all.
         storey: in a building, the one that they start on.
+        motivation: how closely they pack in a queue: "calm", "normal", "eager", or from 0 to 1.
     """
 
     name: str = ""
@@ -31,6 +33,7 @@ class Traits(Record):
     radius: Annotated[Distribution | float | None, within(0.1, 0.6, "m")] = None
     exits: Annotated[tuple[str, ...], Listed] = ()
     storey: str | None = None
+    motivation: Motivation = NORMAL
 
 
 class Group(Traits):

@@ -9,6 +9,7 @@ import shapely
 
 from geometry.building.plan import EXIT_OFFSET, FloorPlan
 from geometry.scenario.distribution import Distribution
+from geometry.scenario.motivation import NORMAL
 from geometry.scenario.parts import Group, Inflow, Traits
 from geometry.scenario.places import area_on, extent_of, line_on, positions_on, usual_start
 from geometry.shapes.operations import Area, polygons
@@ -58,6 +59,7 @@ class Source:
     speed: Distribution | None
     radius: Distribution | None
     exits: tuple[int, ...]
+    motivation: float = NORMAL
     body_width: float = 0.0
     room: Area | None = None
 
@@ -137,6 +139,7 @@ def _source(traits: Traits, plan: FloorPlan, name: str, people: float, **others:
         chosen = [plan.exit_named(exit) for exit in traits.exits] or plan.exits
         _require_reachable(others["area"], plan, chosen)
     own: dict[str, Any] = {"speed": traits.speed, "radius": traits.radius, **others}
+    own["motivation"] = traits.motivation
     exits = tuple(sorted({plan.exits.index(exit) for exit in chosen}))
     return Source(name=traits.name or name or "crowd", people=float(people), exits=exits, **own)
 

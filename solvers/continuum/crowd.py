@@ -49,7 +49,7 @@ class Layout(NamedTuple):
 
 
 def prepare(parameters: ContinuumParameters, problem: Problem) -> Layout:
-    """Give each different speed, size and set of exits a class."""
+    """Give each different speed, size, motivation and set of exits a class."""
     by_source = [_classes(source, problem, parameters) for source in problem.sources]
     classes = list(dict.fromkeys(pedestrian_class for own in by_source for pedestrian_class in own))
     if len(classes) > MOST_CLASSES:
@@ -83,7 +83,12 @@ def _classes(
         classes = _speed_classes(source.speed, alike)
     shares: dict[PedestrianClass, float] = {}
     for speed, share in classes:
-        own = PedestrianClass(speed=round(speed, 9), body_area=source.body_area, destination=target)
+        own = PedestrianClass(
+            speed=round(speed, 9),
+            body_area=source.body_area,
+            destination=target,
+            motivation=source.motivation,
+        )
         shares[own] = shares.get(own, 0.0) + share
     return shares if len(shares) > 1 else dict.fromkeys(shares, 1.0)
 

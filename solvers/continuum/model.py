@@ -88,7 +88,12 @@ class Continuum(ModelBase):
         densities = domain.scatter(layout and layout.densities)
         self._waiting = PreMovementAndInflow(scheme, sources, densities)
         self._waiting.release(state, 0.0)
-        self._routes = ClassRoutes(domain, scheme, self._classes, problem, physics.checked)
+        scheme.nodes.gap_factor[:] = domain.scatter(
+            problem and problem.time_gap_factor(parameters.competition)
+        )
+        for nodes, each in zip(scheme.class_nodes, self._classes, strict=True):
+            nodes.resolve[:] = parameters.resolve(each.motivation)
+        self._routes = ClassRoutes(domain, scheme, self._classes, problem, physics)
         self._routes.routing.update(0.0, lambda: self._walkers(state))
         people = np.sum([source.people * source.shares for source in sources], axis=0)
         self._terms = (
@@ -139,6 +144,7 @@ class Continuum(ModelBase):
         if self._waiting.release(stepper.state, (stepper.time + until) / 2):
             stepper.survey()
         self._routes.routing.update(stepper.time, lambda: self._walkers(stepper.state))
+        self._routes.give_way(stepper.state[DENSITY::STATE_ROWS])
         try:
             stepper.advance(until)
             density = self._density()

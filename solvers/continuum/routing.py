@@ -10,12 +10,17 @@ import numpy as np
 
 from analysis.results.result import PedestrianClass
 from geometry.problem.problem import Problem
-from geometry.problem.routing import Routing
+from geometry.problem.routing import Routing, Terrain
 from geometry.routes.constraints import RouteConstraints
 from geometry.routes.marching import WAY_COLUMNS, Ground, Marcher, Routes
+from geometry.support.arrays import Floats
 from solvers.continuum.fem.domain import Domain
-from solvers.continuum.physics.checked_laws import CheckedLaws
+from solvers.continuum.kernels.arrays import EMPTY
+from solvers.continuum.physics.crowd_physics import Physics
 from solvers.continuum.scheme import Scheme
+
+_SPARSE = 0.1
+"""In persons/m². In a thinner crowd there is little need to give way."""
 
 
 class ClassRoutes:
@@ -33,19 +38,22 @@ class ClassRoutes:
         scheme: Scheme,
         classes: list[PedestrianClass],
         problem: Problem | None,
-        laws: CheckedLaws,
+        physics: Physics,
     ) -> None:
         self._scheme, self._classes, self._levels = scheme, classes, domain.levels
         rules = domain.comm.bcast(problem and problem.rules)
         self._places, self._free_speed = domain.part.places[: len(domain.dofs)], rules.speed
         self._speed_factor = domain.scatter(problem and problem.node_speed_factor)
-        network = (lambda: problem.router.network) if problem else None
+        self._swerve, self._hindrance = physics.parameters.swerve, physics.parameters.hindrance
+        self._can_meet = len(rules.destinations) > 1 and bool(self._swerve or self._hindrance)
+        self._unhindered = [self._speed_factor] * len(classes)
         self.routing = Routing(
             rules,
-            network,
+            Terrain.of(problem.router) if problem else None,
             self._apply,
             partial(domain.scatter, with_ghosts=True),
-            laws.relative_speed,
+            domain.comm.bcast,
+            physics.checked.relative_speed,
         )
         self._find: Callable[[RouteConstraints], Routes]
         if problem and domain.comm.size == 1:
@@ -55,6 +63,26 @@ class ClassRoutes:
         self.nearest = self._find(RouteConstraints(np.zeros(len(rules.flows), int)))
         self.of_class = [self.nearest] * len(classes)
 
+    def give_way(self, densities: Floats) -> None:
+        """Turn each class to the right and slow it, by the share who come the other way."""
+        if not self._can_meet:
+            return
+        at = np.flatnonzero(densities.sum(axis=0) > EMPTY)
+        headings, here = (
+            np.array([x.heading[at] @ [1, 1j] for x in self.of_class]),
+            densities[:, at],
+        )
+        for index, (nodes, own) in enumerate(zip(self._scheme.class_nodes, headings, strict=True)):
+            against = np.maximum(-(headings * own.conj()).real, 0)
+            oncoming = (against * here).sum(axis=0) / (here.sum(axis=0) + _SPARSE)
+            turned = own * np.exp(-1j * self._swerve * oncoming)
+            nodes.heading[:], nodes.speed_factor[:] = (
+                self.of_class[index].heading.T,
+                self._unhindered[index],
+            )
+            nodes.heading[:, at] = turned.real, turned.imag
+            nodes.speed_factor[at] *= 1 - self._hindrance * oncoming
+
     def _apply(self, destination: int, constraints: RouteConstraints) -> None:
         routes = self.nearest if constraints.is_free else self._find(constraints)
         capacity = np.where(constraints.is_open, np.inf, 0)
@@ -63,7 +91,7 @@ class ClassRoutes:
             self.of_class[index] = routes
             nodes, speed = self._scheme.class_nodes[index], self._classes[index].speed
             nodes.heading[:] = routes.heading.T
-            nodes.speed_factor[:] = factor * speed / self._free_speed
+            nodes.speed_factor[:] = self._unhindered[index] = factor * speed / self._free_speed
             self._scheme.capacity[index, : len(capacity)] = capacity
 
 

@@ -7,6 +7,7 @@ from mpi4py import MPI
 
 import numpy as np
 
+from geometry.scenario.motivation import NORMAL
 from geometry.support.arrays import Floats
 from geometry.support.heap import return_freed_memory
 from solvers.continuum.fem.cuts import Cuts
@@ -14,12 +15,15 @@ from solvers.continuum.fem.domain import Domain
 from solvers.continuum.fem.halo import Halo
 from solvers.continuum.fem.operators import Operators, assemble_operators, nodes_of
 from solvers.continuum.fem.viscosity import ImplicitViscosity, with_no_slip_walls
-from solvers.continuum.kernels.arrays import DENSITY, EMPTY, MOMENTUM, PROPULSION, STATE_ROWS
+from solvers.continuum.kernels.arrays import DENSITY, DRIVE, EMPTY, MOMENTUM, PROPULSION, STATE_ROWS
 from solvers.continuum.physics.coefficients import coefficients_of
 from solvers.continuum.physics.crowd_physics import Physics
 
 _IMPLICIT_FROM = 10.0
 """Viscosity turns implicit once it would shorten the step this many times, the cost of a solve."""
+
+_OWN = ("heading", "speed_factor", "resolve")
+"""What differs from class to class."""
 
 
 class Scheme(ABC):
@@ -33,10 +37,9 @@ class Scheme(ABC):
         has_standing: whether people who stand still add to it too.
 
     Attributes:
-        class_nodes: for each class. The caller fills in their headings and speed factors.
+        class_nodes: for each class. The caller fills in how they walk.
         capacity: the most persons/s of each class over each cut.
         standing: their part of the total density, at the owned nodes.
-        vacuum_rate: a bound, in 1/s, on how fast the state of empty floor changes.
     """
 
     def __init__(
@@ -55,15 +58,16 @@ class Scheme(ABC):
             operators = with_no_slip_walls(operators)
         self.comm, self.model = domain.comm, coefficients_of(parameters, laws.table, laws.top_speed)
         self.nodes = nodes = nodes_of(operators)
+        nodes.resolve[:] = parameters.resolve(NORMAL)
         self.class_nodes = [nodes] + [
-            nodes._replace(heading=nodes.heading.copy(), speed_factor=nodes.speed_factor.copy())
+            nodes._replace(**{name: getattr(nodes, name).copy() for name in _OWN})
             for _ in body_areas[1:]
         ]
         self.body_areas = np.array(body_areas, float)
         self.is_mixture = has_standing or tuple(body_areas) != (1.0,)
         self.halo = Halo(self.comm, operators.halo) if self.comm.size > 1 else None
         self.capacity, self.counted = np.full((len(body_areas), cuts.total), np.inf), cuts.counted
-        self.standing, self.vacuum_rate = np.zeros(len(operators.area)), parameters.vacuum_rate
+        self.standing, self._parameters = np.zeros(len(operators.area)), parameters
 
         self._implicit: ImplicitViscosity | None = None
         viscous_rate = self.largest(parameters.viscosity * nodes.stiffness.max(initial=0))
@@ -104,6 +108,12 @@ class Scheme(ABC):
     @abstractmethod
     def update_vacuum(self, state: Floats, duration: float) -> None:
         """Move the empty floor of a settled state on, if the steps leave it out."""
+
+    @property
+    def vacuum_rate(self) -> float:
+        """A bound, in 1/s, on how fast the state of empty floor changes."""
+        drive = max(float(nodes.resolve[DRIVE]) for nodes in self.class_nodes)
+        return self._parameters.vacuum_rate + drive
 
     @property
     def has_implicit_part(self) -> bool:

@@ -96,7 +96,9 @@ class UflScheme(Scheme):
         rows = np.split(state, len(self._classes))
         for each, nodes, own in zip(self._classes, self.class_nodes, rows, strict=True):
             assign(each.own.state, own.T[by_dof])
-            assign(each.own.route, np.vstack([nodes.heading, nodes.speed_factor]).T[by_dof])
+            resolve = np.outer(nodes.resolve, np.ones(len(nodes.area)))
+            route = np.vstack([nodes.heading, nodes.speed_factor, nodes.gap_factor, resolve])
+            assign(each.own.route, route.T[by_dof])
             limited = (own[DENSITY] + EMPTY) * each.crowd()[self._domain.dofs, 1:].T
             momentum = own[MOMENTUM:PROPULSION]
             # With the margin, settling a state twice changes no digit, so resuming is exact.

@@ -22,7 +22,8 @@ from solvers.design.verdict import Verdict
 from solvers.models.registry import find_model
 from solvers.parallel.cases import Attempt, attempt_cases
 from solvers.parallel.ranks import MpiRanks
-from solvers.running.evacuation import METHOD_VERSION, run_evacuation
+from solvers.running.evacuation import run_evacuation
+from solvers.running.method import METHOD_VERSION
 from solvers.running.preconditions import require_few_runs
 
 CASES = "cases"

@@ -57,7 +57,9 @@ class AgentModel(ModelBase):
             self._detectors.follow(self._unfolded())
         self._solve_seconds += time.perf_counter() - started
         if until == 0 or until // self._peak_interval > self._peaks.time // self._peak_interval:
-            self._peaks.add(until, self._spread()["density"], self._spread()["packing"])
+            people = self._unfolded()
+            sizes = self._body_areas[people.group]
+            self._peaks.add(until, *self._field_maker.densities(people, sizes))
 
     def sample(self) -> Sample:
         """Count the crowd. Casualties neither remain nor are out."""
@@ -95,7 +97,7 @@ class AgentModel(ModelBase):
 
     def fields(self) -> Fields:
         """The people, spread over the mesh."""
-        density, velocity, pressure, _ = self._spread().values()
+        density, velocity, pressure = self._spread().values()
         peak, _, exposure = self._peaks.rows.copy()
         return Fields(
             density.copy(),
@@ -162,6 +164,5 @@ class AgentModel(ModelBase):
 
     def _spread(self) -> dict[str, Floats]:
         if self._fields is None:
-            people = self._unfolded()
-            self._fields = self._field_maker.fields(people, self._body_areas[people.group])
+            self._fields = self._field_maker.fields(self._unfolded())
         return self._fields

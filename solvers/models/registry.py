@@ -67,8 +67,8 @@ MODELS = {
 PRESET_NOTICES = {
     "design": (),
     "lab": (
-        "The lab preset is fitted to motivated adults in a laboratory. At a narrow door in a thin "
-        "wall, it can pass 40% more than a calm crowd does. Size exits with the design preset.",
+        "The lab preset is fitted to motivated adults in a laboratory. It can pass 20% more than "
+        "they did, and real occupants may be slower still. Size exits with the design preset.",
     ),
     "panic": ("Densities, pressures and casualties under the panic preset are not validated.",),
     "paper": ("The paper preset reproduces a study, and does not predict real crowds.",),

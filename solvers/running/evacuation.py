@@ -13,6 +13,7 @@ from solvers.models.registry import find_model
 from solvers.parallel.ranks import MpiRanks, is_leading, lead
 from solvers.running.extensions import Extensions, offered, offering
 from solvers.running.mesh_error import REFINEMENT, add_mesh_error
+from solvers.running.method import METHOD_VERSION, parameters_to_go_on_with
 from solvers.running.preconditions import require_few_runs, require_runnable
 
 if TYPE_CHECKING:
@@ -22,9 +23,6 @@ if TYPE_CHECKING:
     from solvers.continuum.physics.laws import Laws
     from solvers.continuum.physics.terms import Term
     from solvers.running.loop import Callback
-
-METHOD_VERSION = 2
-"""Under 1, only doors had a capacity, any body passed any gap, and exposure began at a step."""
 
 
 def run_evacuation(
@@ -137,6 +135,9 @@ def run_evacuation(
             resuming.find_unfinished(folder, scenario.plan) if resume and folder else (None, None)
         )
         method = earlier.summary.get("method_version", 1) if earlier else METHOD_VERSION
+        changes = parameters or {}
+        if earlier and (earlier.summary["model"], earlier.summary["preset"]) == (model, preset):
+            changes = parameters_to_go_on_with(earlier, changes)
         if progress:
             context.enter_context(console.telling_of_compilation())
         ready = prepare(
@@ -144,7 +145,7 @@ def run_evacuation(
             extensions,
             model=model,
             preset=preset,
-            parameters=parameters or {},
+            parameters=changes,
             mesh_size=mesh_size,
             probes=probes,
             is_scripted=bool(callbacks),

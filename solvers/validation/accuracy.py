@@ -1,5 +1,7 @@
 """How far the models, and JuPedSim, are from the experiments."""
 
+import math
+from collections.abc import Sequence
 from importlib import metadata
 from itertools import product
 from typing import Any
@@ -11,34 +13,50 @@ from geometry.support.arrays import Floats
 from solvers.models.registry import MODELS
 from solvers.parallel.cases import run_cases
 from solvers.validation.calibration import preset_values, survey
-from solvers.validation.experiments import CORRIDOR, FITTED, UNSEEN, Experiment
+from solvers.validation.experiments import (
+    CORRIDOR,
+    DRAWN_DOORS,
+    FITTED,
+    KINDS,
+    ONE_OF_EACH_KIND,
+    UNSEEN,
+    Experiment,
+)
 from solvers.validation.peer import run_peer
 from solvers.validation.trials import Trial, run_trials
 
 type Errors = dict[str, dict[str, dict[str, float | None]]]
 """By model, by experiment, by quantity."""
 
+QUANTITIES = ("flow", "density", "time")
+
 
 def measure_accuracy(results: Results, *, runs: int, quick: bool) -> dict[str, Any]:
-    """Run the experiments, and write their tables and plots. The quick size has two of them."""
-    fitted, unseen = (FITTED[3:4], UNSEEN[4:5]) if quick else (FITTED, UNSEEN)
-    trials = [Trial(model, each, {}) for model in MODELS for each in (*fitted, *unseen, None)]
-    errors: Errors = {model: {} for model in MODELS}
-    speeds = {}
-    for (model, each, _), rows in zip(trials, run_trials(trials, runs=runs), strict=True):
-        if each is None:
-            speeds[model] = rows.mean(axis=0)
-        else:
-            errors[model][each.name] = _errors(each, rows)
-    for model in () if quick else MODELS:
-        near = survey(model, preset_values(model), runs=1)
-        refitted = [Trial(model, each, near.best(without=each)) for each in FITTED]
-        for each, rows in zip(FITTED, run_trials(refitted, runs=runs), strict=True):
-            errors[model][each.name]["left_out_error"] = _errors(each, rows)["flow_error"]
+    """Run the experiments, and write their tables and plots. The quick size has one of a kind."""
+    chosen = (*ONE_OF_EACH_KIND, DRAWN_DOORS[0]) if quick else (*FITTED, *DRAWN_DOORS, *UNSEEN)
+    errors: Errors = {model: {each.name: {} for each in chosen} for model in MODELS}
+
+    def record(trials: Sequence[Trial], prefix: str = "", runs: int = runs) -> None:
+        for trial, rows in zip(trials, run_trials(trials, runs=runs), strict=True):
+            assert trial.experiment
+            found = _errors(trial.experiment, rows)
+            errors[trial.model][trial.experiment.name] |= {prefix + k: found[k] for k in found}
+
+    record([Trial(model, each, {}) for model in MODELS for each in chosen])
+    corridors = run_trials([Trial(model, None, {}) for model in MODELS], runs=runs)
+    speeds = {model: rows.mean(axis=0) for model, rows in zip(MODELS, corridors, strict=True)}
+    if not quick:
+        finer = [Trial("continuum", each, {}, refinement=2) for each in FITTED + DRAWN_DOORS]
+        record(finer, "finer_")
+        record([Trial(*each, {}, "design") for each in product(MODELS, FITTED)], "design_", runs=1)
+        for model in MODELS:
+            near = survey(model, preset_values(model), runs=1)
+            values = {kind: near.best(without=kind) for kind in KINDS}
+            record([Trial(model, each, values[each.kind]) for each in FITTED], "left_out_")
     if not quick and (peer := _peer_name()):
-        by_seed = np.reshape(run_cases(run_peer, product(FITTED, range(2))), (len(FITTED), 2, 3))
+        by_seed = np.reshape(run_cases(run_peer, product(FITTED, range(2))), (len(FITTED), 2, -1))
         errors[peer] = {
-            each.name: _errors(each, rows) | {"stuck": rows[:, 2].mean()}
+            each.name: _errors(each, rows) | {"stuck": rows[:, -1].mean()}
             for each, rows in zip(FITTED, by_seed, strict=True)
         }
     table = [
@@ -62,33 +80,37 @@ def _peer_name() -> str | None:
 
 
 def _errors(experiment: Experiment, rows: Floats) -> dict[str, float | None]:
-    flow, density = estimate(rows[:, 0]), float(rows[:, 1].mean())
-    return {
-        "flow": flow.mean,
-        "flow_margin": flow.margin if len(rows) > 1 else None,
-        "flow_error": flow.mean / experiment.flow - 1,
-        "density": density,
-        "density_error": density / experiment.density - 1 if experiment.density else None,
-    }
+    found = {"flow_margin": estimate(rows[:, 0]).margin if len(rows) > 1 else None}
+    for quantity, mean in zip(QUANTITIES, rows.mean(axis=0).tolist(), strict=False):
+        measured = getattr(experiment, quantity)
+        found[quantity] = None if math.isnan(mean) else mean
+        found[f"{quantity}_error"] = mean / measured - 1 if measured else None
+    return found
 
 
 def _draw(results: Results, errors: Errors, speeds: dict[str, Floats]) -> None:
-    figure, (by_width, by_density) = panels(1, 2, size=(5.2, 3.8))
-    by_width.plot([e.width for e in FITTED], [e.flow for e in FITTED], "ks", label="measured")
-    by_width.plot(
-        [e.width for e in UNSEEN], [e.flow for e in UNSEEN], "k+", label="measured, not fitted"
-    )
-    by_density.plot(list(CORRIDOR), list(CORRIDOR.values()), "ks")
-    for model, found in errors.items():
-        points = [(each.width, found[each.name]["flow"]) for each in FITTED if each.name in found]
-        (line,) = by_width.plot(*np.array(points).T, "o-", markersize=4, label=model)
-        if model in speeds:
-            by_density.plot(
-                list(CORRIDOR), speeds[model], "o-", markersize=4, color=line.get_color()
-            )
-    by_width.set(xlabel="Width of the opening (m)", ylabel="Flow (persons/s)", ylim=(0, None))
-    by_density.set(
-        xlabel="Density (persons/m²)", ylabel="Speed in a corridor (m/s)", ylim=(0, None)
-    )
-    by_width.legend()
+    figure, axes = panels(1, 3, size=(4.0, 3.8))
+    for panel, quantity, unit, share in zip(
+        axes, QUANTITIES, ("persons/s", "persons/m²"), (0.2, 0.25), strict=False
+    ):
+        ends = np.array([0.8, 18] if quantity == "flow" else [0.5, 10])
+        panel.fill_between(ends, (1 - share) * ends, (1 + share) * ends, color="0.9")
+        panel.plot(ends, ends, color="0.6", linewidth=1)
+        for (model, found), marker in zip(errors.items(), "os^x", strict=False):
+            shown = [each for each in FITTED if each.name in found]
+            points = [(getattr(each, quantity), found[each.name][quantity]) for each in shown]
+            panel.loglog(*np.array(points).T, marker, markersize=4, label=model)
+        ticks = [1, 2, 3, 5, 10]
+        panel.set_xticks(ticks, map(str, ticks))
+        panel.set_yticks(ticks, map(str, ticks))
+        panel.minorticks_off()
+        panel.set(
+            xlabel=f"Measured {quantity} ({unit})", ylabel=f"Simulated, with ± {share:.0%} in grey"
+        )
+    for own in speeds.values():
+        axes[2].plot(list(CORRIDOR), own, "o-", markersize=4)
+    axes[2].plot(list(CORRIDOR), list(CORRIDOR.values()), "ks", label="measured")
+    axes[2].set(xlabel="Density (persons/m²)", ylabel="Speed in a corridor (m/s)", ylim=(0, None))
+    axes[0].legend()
+    axes[2].legend()
     results.add_figure("validation", figure)

@@ -1,132 +1,148 @@
 """The experiments: their floors, rebuilt from the published dimensions, and what was measured.
 
-The five runs and the corridor are from the Pedestrian Dynamics Data Archive of Forschungszentrum
-Jülich (CC BY 4.0); each DOI starts with 10.34735/.
+The runs and the corridor are from the Pedestrian Dynamics Data Archive of Forschungszentrum Jülich
+(CC BY 4.0); each DOI starts with 10.34735/.
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import shapely
 
-from analysis.measures.bottleneck import Ends
 from geometry import Exit, FloorPlan, Group, Scenario
+from solvers.validation import set_ups
 
 
 class Experiment(NamedTuple):
-    """A crowd walks towards +y, through an opening whose mouth is centred on the origin.
+    """A real run.
 
     Attributes:
+        kind: runs of one kind are left out of a fit together.
         source: the DOI, or the paper.
-        width, length: of the opening.
-        hall: the width of the floor on both sides of it.
-        start: where the people stand.
-        flow: measured, in persons/s.
-        density: measured in `box`, in persons/m², if it is known.
-        flare: the depth of a bevel at the mouth.
+        scenario: builds it, with the measures that `set_ups` names.
+        flow: in persons/s, between the times when 10% and 90% have crossed the line.
+        density: the mean in the box during that time, in persons/m².
+        time: the seconds that each person spends in the stretch.
     """
 
     name: str
+    kind: str
     source: str
-    width: float
-    length: float
-    hall: float
-    people: int
-    start: shapely.Polygon
+    scenario: Callable[[], Scenario]
     flow: float
     density: float | None = None
-    box: Ends = (-1, -1.5, 1, -0.5)
-    flare: float = 0.0
-
-    @property
-    def line(self) -> Ends:
-        """Where the flow is counted."""
-        return -self.hall / 2, self.flare + 0.01, self.hall / 2, self.flare + 0.01
-
-    def scenario(self) -> Scenario:
-        """People leave 3 m past the opening, over the whole width of the hall."""
-        side, post, end = self.hall / 2, self.width / 2, self.length + 3
-        corners = [(post + self.flare, 0), (side, 0), (side, self.length), (post, self.length)]
-        wall = shapely.Polygon([*corners, (post, self.flare)])
-        walls = wall | shapely.transform(wall, lambda points: points * [-1, 1])
-        floor = shapely.box(-side, self.start.bounds[1] - 0.5, side, end) - walls
-        exit = Exit("exit", shapely.LineString([(-side, end), (side, end)]))
-        return Scenario(
-            FloorPlan(floor=floor, exits=(exit,), name=self.name),
-            groups=[Group(area=self.start, people=self.people)],
-            lines={"mouth": self.line},
-            areas={"before": self.box},
-        )
+    time: float | None = None
 
 
-def _neck(width: float, people: int, flow: float, density: float) -> Experiment:
-    name, start = f"neck {width:g} m", shapely.box(-3.5, -12, 3.5, -4)
-    return Experiment(name, "ped.2006.2", width, 4, 7, people, start, flow, density)
+def _neck(width: float, people: int, *measured: float) -> Experiment:
+    scenario = partial(set_ups.opening, width, 4, hall=7, people=people, start=(-3.5, -12, 3.5, -4))
+    return Experiment(f"neck {width:g} m", "necks", "ped.2006.2", scenario, *measured)
 
 
-def _half_disc(people: int, density: float) -> shapely.Polygon:
-    radius = math.sqrt(2 * people / density / math.pi)
-    return shapely.Point(0, 0).buffer(radius) & shapely.box(-radius, -radius, radius, 0)
+def _door(width: float, people: int, *measured: float) -> Experiment:
+    scenario = partial(set_ups.thin_door, width, people=people)
+    return Experiment(f"door {width:g} m", "thin doors", "ped.2009.14", scenario, *measured)
+
+
+def _gap(width: float, *measured: float) -> Experiment:
+    radius = math.sqrt(2 * 348 / 3 / math.pi)
+    start = shapely.Point(0, 0).buffer(radius) & shapely.box(-radius, -radius, radius, 0)
+    box = (-1.4, -2.1, 1.4, -0.1)
+    scenario = partial(set_ups.opening, width, 1, hall=20, people=348, start=start, box=box)
+    return Experiment(f"gap {width:g} m", "gaps", "ped.2009.6", scenario, *measured)
+
+
+def _queue(motivation: str, corridor: float, *measured: float) -> Experiment:
+    name = f"{motivation} {'crowd' if corridor > 2 else 'queue'} at a gate"
+    scenario = partial(set_ups.gate, corridor, motivation=motivation)
+    return Experiment(name, "queues", "ped.2018.1", scenario, *measured)
 
 
 FITTED = (
-    Experiment(
-        "gate 0.5 m",
-        "ped.2018.1",
-        0.5,
-        1.1,
-        5.6,
-        75,
-        shapely.box(-2.4, -5.9, 2.4, 0),
-        1.16,
-        7.4,
-        box=(-0.4, -1.3, 0.4, -0.5),
-        flare=0.15,
-    ),
     _neck(0.9, 170, 1.58, 4.2),
     _neck(1.2, 178, 2.29, 4.8),
     _neck(2.0, 178, 3.59, 4.0),
+    _door(0.7, 148, 1.62, 3.05, 21.0),
+    _door(1.2, 170, 2.34, 1.99, 11.4),
+    _gap(3, 7.16, 5.1),
+    _gap(5, 13.78, 4.10),
+    Experiment("corner", "corner", "ped.da", set_ups.corner, 3.45, 2.03, 8.9),
+    Experiment("T-junction", "T-junction", "ped.2009.7", set_ups.junction, 2.29, 0.74, 5.1),
     Experiment(
-        "gap 3 m",
-        "ped.2009.6",
-        3,
-        1,
-        20,
-        348,
-        _half_disc(348, 3),
-        7.16,
-        5.1,
-        box=(-1.4, -2.1, 1.4, -0.1),
+        "counterflow, either side",
+        "counterflow",
+        "ped.2009.12",
+        partial(set_ups.counterflow, (166, 2.49, 0.0), (143, 3.00, 0.9), has_set_sides=False),
+        *(4.55, 1.88, 11.1),
     ),
+    Experiment(
+        "counterflow, set sides",
+        "counterflow",
+        "ped.2009.11",
+        partial(set_ups.counterflow, (166, 2.74, 0.0), (140, 2.90, 0.0), has_set_sides=True),
+        *(4.51, 2.08, 12.1),
+    ),
+    _queue("calm", 1.2, 1.00, 2.61),
+    _queue("eager", 1.2, 1.26, 5.55),
+    _queue("calm", 5.6, 1.16, 7.4),
+    _queue("eager", 5.6, 1.22, 7.44),
 )
 
-SMALLER_CROWDS = tuple(
-    neck._replace(people=60, start=shapely.box(-2, -7, 2, -2.5), density=None)
-    for neck in FITTED[1:3]
+KINDS = tuple(dict.fromkeys(each.kind for each in FITTED))
+
+ONE_OF_EACH_KIND = tuple(FITTED[index] for index in (2, 4, 5, 7, 8, 9, 11))
+"""For the quick size."""
+
+DOOR_RANGE = (2.0, 2.7)
+"""In persons/s: what a door of 1.2 m should pass, however it is drawn."""
+
+DRAWN_DOORS = tuple(
+    Experiment(name, "drawn doors", "", partial(set_ups.room_with_door, wall), 2.35)
+    for name, wall in (("the exit itself", 0.0), ("a 0.06 m wall", 0.06), ("a 0.3 m wall", 0.3))
 )
-"""Not measured: these hold a model to the assumption that a shorter queue flows as fast."""
+"""Not measured as such. Their flow is the middle of that range."""
+
+
+def _published(
+    author: str,
+    source: str,
+    length: float,
+    people: int,
+    back: float,
+    front: float,
+    flows: dict[float, float],
+) -> list[Experiment]:
+    build = partial(
+        set_ups.opening, length=length, hall=4, people=people, start=(-2, back, 2, front)
+    )
+    return [
+        Experiment(f"{author} {width:g} m", "published", source, partial(build, width), flow)
+        for width, flow in flows.items()
+    ]
+
 
 # Only the widths and flows of these two series are published figures, read second-hand. The
 # lengths, the halls and the crowds are our assumptions. A range of flows stands as its middle.
 UNSEEN = (
-    *(
-        Experiment(
-            f"Seyfried {w:g} m",
-            "Seyfried et al. (2009)",
-            w,
-            2.8,
-            4,
-            60,
-            shapely.box(-2, -7.5, 2, -3),
-            flow,
-        )
-        for w, flow in ((0.8, 1.29), (0.9, 1.67), (1.0, 1.90), (1.1, 2.12), (1.2, 2.36))
+    *_published(
+        "Seyfried",
+        "Seyfried et al. (2009)",
+        2.8,
+        60,
+        -7.5,
+        -3,
+        {0.8: 1.29, 0.9: 1.67, 1.0: 1.90, 1.1: 2.12, 1.2: 2.36},
     ),
-    *(
-        Experiment(
-            f"Kretz {w:g} m", "Kretz et al. (2006)", w, 0.4, 4, 80, shapely.box(-2, -8, 2, 0), flow
-        )
-        for w, flow in ((0.4, 0.89), (0.6, 1.12), (0.8, 1.425), (1.2, 2.16))
+    *_published(
+        "Kretz",
+        "Kretz et al. (2006)",
+        0.4,
+        80,
+        -8,
+        0,
+        {0.4: 0.89, 0.6: 1.12, 0.8: 1.425, 1.2: 2.16},
     ),
 )
 

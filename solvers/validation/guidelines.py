@@ -128,7 +128,7 @@ def guidelines(*, quick: bool) -> list[Guideline]:
         ),
         Guideline(
             "RiMEA 15",
-            "short route < corner < long route (`quickest`)",
+            "short route < corner < long route",
             [crowd(f"rimea-15-{shape}", 100) for shape in ("short", "corner", "long")],
             total_time,
             rising(),

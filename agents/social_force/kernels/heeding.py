@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from agents.social_force.physics.forces import attention, gap_speed, passing_radii
+from agents.social_force.physics.forces import attention, gap_speed, passing_radii, will_meet
 from agents.social_force.physics.records import LEAVING, WALKING, Coefficients, Person
 from geometry.jit.compiled import helper, inlined
 from geometry.jit.fast_math import dot, scaled
@@ -24,14 +24,24 @@ def weigh_pairs(people: np.ndarray, pairs: np.ndarray, model: Coefficients) -> N
                 _follow(people[behind], people[ahead], pair, model)
         else:
             lead, pair.radii = 0.0, member.radius + other.radius
-            if _are_opposed(member, other):
+            if dot(member.desired, other.desired) > 0:
+                # Their ways to different exits cannot be compared, so their places settle it.
+                if dot(other.position - member.position, member.desired + other.desired) > 0:
+                    _follow(member, other, pair, model)
+                elif is_ours:
+                    _follow(other, member, pair, model)
+            elif _are_opposed(member, other):
                 pair.radii = passing_radii(pair.radii, min(member.shyness, other.shyness))
-                if dot(other.position - member.position, member.desired - other.desired) > 0:
+                if will_meet(
+                    other.position - member.position,
+                    member.desired - other.desired,
+                    member.radius + other.radius,
+                ):
                     member.is_opposed = True
                     if is_ours:
                         other.is_opposed = True
-        pair.member_heeds = member.shyness * attention(lead, model)
-        pair.other_heeds = other.shyness * attention(-lead, model)
+        pair.member_heeds = member.shyness * (1 + member.wariness) * attention(lead, model)
+        pair.other_heeds = other.shyness * (1 + other.wariness) * attention(-lead, model)
 
 
 @inlined
@@ -43,9 +53,9 @@ def _follow(person: Person, leader: Person, pair: Person, model: Coefficients) -
     if model.time_gap > 0 and not pair.is_hidden and person.desired != 0:
         per_speed = 1 / math.sqrt(dot(person.desired, person.desired))
         offset, heading = leader.position - person.position, scaled(per_speed, person.desired)
-        person.restraint = min(
-            person.restraint, per_speed * gap_speed(offset, heading, pair.radii, model)
-        )
+        distance = pair.radii + model.personal_distance + person.margin
+        speed = gap_speed(offset, heading, distance, person.gap_cut, model)
+        person.restraint = min(person.restraint, per_speed * speed)
 
 
 @inlined

@@ -11,7 +11,14 @@ from agents.social_force.kernels.passing import crosses_gate, let_passes_lapse
 from agents.social_force.kernels.route_table import RouteTable
 from agents.social_force.kernels.steering import LOOK_INTERVAL, is_slow, look
 from agents.social_force.kernels.walls import MARGIN, stride
-from agents.social_force.physics.forces import drive, noise_kick, pressure, shyness_after, wish
+from agents.social_force.physics.forces import (
+    drive,
+    noise_kick,
+    pressure,
+    shyness_after,
+    unpushed,
+    wish,
+)
 from agents.social_force.physics.noise import normal_pair
 from agents.social_force.physics.records import (
     AT_GATE,
@@ -29,7 +36,7 @@ from geometry.jit.kernel_memory import on_stack
 from geometry.routes.network import NO_OPENING
 
 _DEEPEST_DOORWAY = 0.35
-"""In metres. The index of barriers reaches little further beyond the floor."""
+"""In metres."""
 
 
 class Step(NamedTuple):
@@ -73,10 +80,12 @@ def move(
         if person.state > LEAVING:
             continue
         acceleration = scaled(person.per_mass, listing.forces[i])
-        wished = wish(person.desired, person.restraint, person.is_opposed > 0)
+        wished = wish(person.desired, person.restraint, person.is_opposed > 0, model)
         velocity = person.velocity + scaled(
             dt, acceleration + drive(wished, person.velocity, model)
         )
+        if model.resists_pushing:
+            velocity = unpushed(velocity, person.velocity, wished)
         if model.keeps_own_speed:
             velocity = _at_most_own_speed(velocity, person)
         person.velocity, person.load = velocity, listing.loads[i]
@@ -91,7 +100,7 @@ def move(
     for i in aside[:count]:
         person = people[i]
         if person.state == LEAVING:
-            places[i] = _walk_off(person, scaled(dt, person.velocity))
+            places[i] = _walk_off(person, scaled(dt, person.velocity), model)
         else:
             person.before_gate = person.position
             stride(person, scaled(dt, person.velocity), barriers)
@@ -125,11 +134,11 @@ def _with(progress: Progress, person: Person, velocity: complex, is_event: bool)
 
 
 @inlined
-def _walk_off(person: Person, step: complex) -> complex:
-    """Take someone on through the doorway until their body is clear. Returns their place."""
+def _walk_off(person: Person, step: complex, model: Coefficients) -> complex:
+    """Take someone on through the doorway until they hinder nobody. Returns their place."""
     person.position += step
     person.way -= abs(step)
-    if -person.way < MARGIN + min(person.radius, _DEEPEST_DOORWAY):
+    if -person.way < MARGIN + max(min(person.radius, _DEEPEST_DOORWAY), model.run_out):
         return person.position
     person.state = GONE
     return out_of_reach(person)

@@ -25,6 +25,9 @@ SPARE = 8
 SKIN = 0.28
 """In metres. A listing holds until someone has moved half of this."""
 
+_DOORWAY = 0.4
+"""In metres. Someone who has walked further out may be where the plan has another room."""
+
 _LAYER, _OTHER_LEVEL = 1.4, 1.0
 """In metres of height. People further apart than the second heed each other only on one flight."""
 
@@ -117,7 +120,7 @@ def list_pairs(
 ) -> None:
     """Fill in the pairs. A count that reaches the room for them means that more is needed."""
     for block in numba.prange(len(listing.counts)):
-        _list_block(people, squares, barriers, listing, block)
+        _list_block(people, squares, barriers, listing, block, model.run_out > 0)
         _list_by_wall(people, model, listing, block)
 
 
@@ -147,6 +150,7 @@ def _list_block(
     barriers: Barriers,
     listing: Listing,
     block: int,
+    has_leavers: bool,
 ) -> None:
     pairs, places = listing.pairs[block], listing.places
     ours, count = block_members(people, block), unsigned(0)
@@ -169,8 +173,8 @@ def _list_block(
                     )
                 if high > i:
                     count = _add_near(places, i, range(max(low, i + 1), high), size, pairs, count)
-    if per_layer:
-        count = _without_stacked(people, pairs, count)
+    if per_layer or has_leavers:
+        count = _without_apart(people, pairs, count)
 
     for pair in pairs[:count]:
         member, other = people[pair.member], people[pair.other]
@@ -185,14 +189,15 @@ def _list_block(
 
 
 @inlined
-def _without_stacked(people: np.ndarray, pairs: np.ndarray, count: int) -> int:
+def _without_apart(people: np.ndarray, pairs: np.ndarray, count: int) -> int:
+    """Drop those on different floors, and those who are outside from all but their followers."""
     kept = unsigned(0)
     for index in range(count):
         member, other = people[pairs[index].member], people[pairs[index].other]
         pairs[kept] = pairs[index]
-        kept += unsigned(
-            member.level == other.level or abs(member.height - other.height) < _OTHER_LEVEL
-        )
+        is_level = member.level == other.level or abs(member.height - other.height) < _OTHER_LEVEL
+        is_outside = min(member.way, other.way) < -_DOORWAY
+        kept += unsigned(is_level and (member.opening == other.opening or not is_outside))
     return kept
 
 

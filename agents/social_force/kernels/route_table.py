@@ -25,6 +25,7 @@ _NODE = np.dtype(
         ("opening", np.int32),
         ("sees_exit", np.int32),
         ("height", float),
+        ("gap_cut", float),
     ]
 )
 _TILT = 0.4
@@ -56,6 +57,7 @@ def build_route_table(problem: Problem, parameters: SocialForceParameters) -> Ro
     nodes["speed_factor"] = problem.speed_factor(mesh.places) / levels.speed_factor(mesh.places)
     nodes["height"] = mesh.true_points[:, 2] if levels.are_stacked else 0
     nodes["tilt"] = _TILT * _away_from_corners(mesh)
+    nodes["gap_cut"] = 1 - problem.time_gap_factor(parameters.competition)
     nodes["sill"] = _along_hidden_exits(mesh)
     axes = np.zeros(len(plan.exits + plan.doors), _AXIS)
     outline = levels.in_plan(shapely.get_coordinates(plan.walkable)) @ [1, 1j]

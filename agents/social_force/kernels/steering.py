@@ -53,6 +53,7 @@ def look(person: Person, route_table: RouteTable, time: float) -> None:
         heading = axis.centre - person.position
     tendency = scaled(-axis.pull * dot(person.position - axis.centre, axis.across), axis.across)
     direction = scaled(1 / math.sqrt(dot(heading, heading)), heading) + tendency
+    person.gap_cut = lead.gap_cut
     level, person.height = route_table.levels[person.level], height
     factor = lead.speed_factor * (level.up if dot(direction, level.uphill) > 0 else level.down)
     speed = person.speed * factor if time >= person.starts_at else 0.0

@@ -8,7 +8,6 @@ and Δv_t is the other's relative speed along the tangent t. w is `attention` ×
 1 in the textbook model. Where contact is a switch, after Gasparian et al. (2023), δ₊ is 1 m or 0.
 """
 
-import cmath
 import math
 
 from agents.social_force.physics.records import Coefficients
@@ -16,7 +15,7 @@ from geometry.jit.compiled import inlined
 from geometry.jit.fast_math import cross, decay, dot, fused, greater, lesser, scaled
 
 _MOST_CONTACTS = 6
-_SWERVE = cmath.exp(-0.7j)
+_ELBOW_ROOM = 0.1
 _SIDEWAYS_SHARE = 0.5
 _NOISE_STEP = 0.001
 _LONGEST_STRIDE = 0.04
@@ -47,17 +46,38 @@ def shyness_after(duration: float, shyness: float, is_queueing: bool, model: Coe
 
 
 @inlined
-def gap_speed(offset: complex, heading: complex, radii: float, model: Coefficients) -> float:
-    """The speed that keeps the time gap to someone at this offset: max(V_push, gap / T)."""
+def gap_speed(
+    offset: complex, heading: complex, distance: float, gap_cut: float, model: Coefficients
+) -> float:
+    """The speed that keeps the time gap to someone at this offset: max(V_push, gap / T).
+
+    The gap is what lies beyond the `distance` between their centres at a standstill.
+    """
     ahead, aside = dot(offset, heading), model.sideways_weight * cross(heading, offset)
-    gap = math.sqrt(ahead**2 + aside**2) - radii
-    return max(gap / model.time_gap, model.push_speed) if ahead > 0 else math.inf
+    gap = math.sqrt(ahead**2 + aside**2) - distance
+    return max(gap / (model.time_gap * (1 - gap_cut)), model.push_speed) if ahead > 0 else math.inf
 
 
 @inlined
-def wish(desired: complex, restraint: float, is_opposed: bool) -> complex:
+def will_meet(offset: complex, closing: complex, radii: float) -> bool:
+    """Whether someone at this offset comes nearer, and would not pass clear on the left."""
+    clear = (radii + _ELBOW_ROOM) * math.sqrt(dot(closing, closing))
+    return dot(offset, closing) > 0 and cross(closing, offset) < clear
+
+
+@inlined
+def wish(desired: complex, restraint: float, is_opposed: bool, model: Coefficients) -> complex:
     """The velocity that a person drives towards. Those who meet others head-on keep right."""
-    return scaled(restraint, desired * _SWERVE if is_opposed else desired)
+    return scaled(restraint, desired * model.turn if is_opposed else desired)
+
+
+@inlined
+def unpushed(velocity: complex, before: complex, wished: complex) -> complex:
+    """The new velocity, less any gain in forward speed beyond the wished one."""
+    speed = math.sqrt(dot(wished, wished))
+    forwards = scaled(1 / (speed + 1e-12), wished)
+    excess = dot(velocity, forwards) - greater(speed, dot(before, forwards))
+    return velocity - scaled(greater(excess, 0.0), forwards)
 
 
 @inlined

@@ -5,10 +5,11 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from agents.common.parameters import AgentParameters
+from geometry.problem.parameters import StreamParameters
 from geometry.support.parameters import parameter
 
 
-class SocialForceParameters(AgentParameters):
+class SocialForceParameters(AgentParameters, StreamParameters):
     """The defaults are the `design` preset. Spreads are half-widths of uniform distributions."""
 
     exit_law: Literal["capacity", "free"] = parameter("capacity", "", "flow at exits and doors")
@@ -34,6 +35,14 @@ class SocialForceParameters(AgentParameters):
         2.0, "", "factor on sideways distance in that gap", ge=1, le=9
     )
     push_speed: float = parameter(0.1, "V_push", "desired speed with no gap, m/s", gt=0, le=20)
+    resists_pushing: bool = parameter(
+        False, "", "whether pushing speeds nobody past what that gap allows"
+    )
+    personal_distance: float = parameter(0.0, "d", "gap kept at a standstill, m", ge=0, le=1)
+    motivation_distance: float = parameter(
+        0.06, "", "what calm people add to their distance, and eager ones give up, m", ge=0, le=0.3
+    )
+    run_out: float = parameter(0.0, "", "walk beyond an exit with no cap, m", ge=0, le=1.5)
     patience: float = parameter(1.0, "", "until a held-up leader stops giving way, s", gt=0)
     contact_law: Literal["spring", "switch"] = parameter(
         "spring", "", "whether contact grows with overlap"
@@ -64,7 +73,12 @@ class SocialForceParameters(AgentParameters):
 
 
 _TEXTBOOK = SocialForceParameters(
-    speed_spread=0.0, radius=0.3, rear_weight=1.0, patience=5.0, keeps_own_speed=False
+    avoidance=0.0,
+    speed_spread=0.0,
+    radius=0.3,
+    rear_weight=1.0,
+    patience=5.0,
+    keeps_own_speed=False,
 )
 
 PRESETS = {
@@ -77,17 +91,24 @@ PRESETS = {
         speed_spread=0.1,
         radius_spread=0.01,
         max_density=7.0,
-        repulsion_range=0.12,  # with harder bodies, flow rises in steps of whole lanes
+        run_out=1.5,
+        resists_pushing=True,
+        radius=0.15,
+        push_speed=0.075,
+        lead_range=0.6,
+        repulsion_range=0.115,  # with harder bodies, flow rises in steps of whole lanes
     ).model_copy(
         update={
-            "time_gap": 0.65,
-            "sideways_weight": 2.06,
-            "push_speed": 0.0204,
-            "radius": 0.15,
-            "repulsion": 787.0,
-            "wall_weight": 0.393,
-            "rear_weight": 0.835,
-            "relaxation_time": 0.288,
+            "time_gap": 0.6,
+            "sideways_weight": 1.95,
+            "personal_distance": 0.065,
+            "motivation_distance": 0.13,
+            "competition": 0.38,
+            "hindrance": 0.28,
+            "repulsion": 1500.0,
+            "wall_weight": 0.2,
+            "rear_weight": 0.96,
+            "relaxation_time": 0.26,
         }
     ),
     # Helbing, Farkas and Vicsek (2000). A denser start would injure by its overlaps alone.

@@ -1,5 +1,6 @@
 """The data that the kernels work on. Complex numbers serve as plane vectors."""
 
+import cmath
 import math
 from typing import Any, NamedTuple
 
@@ -56,6 +57,9 @@ PERSON = np.dtype(
         ("passes", np.int32, PASSES),  # 1 + the gates that may be crossed again there, or 0
         ("level", np.int32),  # of a building. This and the next date from the last look.
         ("height", np.float32),
+        ("gap_cut", np.float32),  # the share of the time gap that is given up here
+        ("margin", np.float32),  # metres that motivation adds to the distance from others
+        ("wariness", np.float32),  # the share that this adds to repulsion
     ],
     align=True,
 )
@@ -106,6 +110,10 @@ class Coefficients(NamedTuple):
     time_gap: float
     sideways_weight: float
     push_speed: float
+    personal_distance: float
+    run_out: float
+    turn: complex
+    """Swerves and slows a velocity."""
     body_stiffness: float
     sliding_friction: float
     noise: float
@@ -121,6 +129,7 @@ class Coefficients(NamedTuple):
     do_casualties_vanish: bool
     is_contact_switch: bool
     keeps_own_speed: bool
+    resists_pushing: bool
 
 
 def coefficients_of(parameters: SocialForceParameters) -> Coefficients:
@@ -129,6 +138,7 @@ def coefficients_of(parameters: SocialForceParameters) -> Coefficients:
     return p.flattened(
         Coefficients,
         least_mass=p.mass - p.mass_spread,
+        turn=cmath.rect(1 - p.hindrance, -p.swerve),
         reach=5 * p.repulsion_range,
         sight=max(5 * p.repulsion_range, p.time_gap * p.free_speed - 0.2),
         top_repulsion=p.repulsion * math.exp(p.steepest_overlap),

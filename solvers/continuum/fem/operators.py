@@ -104,6 +104,8 @@ def nodes_of(operators: Operators) -> Nodes:
         stiffness=np.add.reduceat(np.abs(weights[:, 2]), start[:-1].astype(np.int64)) / 2,
         heading=np.zeros((2, len(area))),
         speed_factor=np.ones(len(area)),
+        gap_factor=np.ones(len(area)),
+        resolve=np.zeros(2),
     )
 
 

@@ -27,6 +27,7 @@ from solvers.continuum.fem.viscosity import NO_SLIP_PENALTY
 from solvers.continuum.kernels.arrays import EMPTY
 from solvers.continuum.physics.coefficients import Coefficients
 from solvers.continuum.physics.crowd_physics import Physics
+from solvers.continuum.physics.equations import LEAST_ROOM
 from solvers.continuum.physics.laws import THINNEST, applied, slope
 
 lumped = ufl.dx(metadata=AT_VERTICES)
@@ -72,7 +73,7 @@ class Pedestrians(NamedTuple):
 
     Attributes:
         state: U.
-        route: the heading e, and the factor on their speed.
+        route: the heading e, the factor on their speed, η and s of `felt_density`, and k_a.
         crowd: ρ, v_x and v_y, where ρ is zero on empty floor.
         slopes: the gradient of that, as a continuous function.
         laplacian: of v.
@@ -155,17 +156,20 @@ class WeakForm:
         """A bound at each node, in 1/s, on how fast the state changes."""
         model, v, p = self._model, self._here.velocity, self._p
         turning = model.chirality**2 * (2 * dot(p, p) + dot(v, v))
-        reaction = model.friction + model.drive_rate + model.propulsion_rate + turning
+        reaction = model.friction + self._own.route[5] + model.propulsion_rate + turning
         girth, stiffness = self._floor.bounds
         waves, viscous = girth * (norm(v) + self._here.sound), stiffness * model.viscosity
         return reaction + self._if_occupied * max_value(waves + viscous, waves / 2 + 2 * viscous)
 
     def _acceleration(self) -> Expr:
         model, v, e = self._model, self._here.velocity, self._e
-        walking = max_value(applied(self._physics.laws.speed, max_value(self._total, THINNEST)), 0)
-        target = model.target_factor * self._speed_factor * walking
+        gap_factor, space, rate = (self._own.route[n] for n in (3, 4, 5))
+        room = 1 + self._total * ((gap_factor - 1) / model.max_density - space)
+        felt = gap_factor * self._total / max_value(room, LEAST_ROOM)
+        walking = max_value(applied(self._physics.laws.speed, max_value(felt, THINNEST)), 0)
+        target = (rate + model.net_friction) * self._speed_factor * walking
         friction = -model.friction * v
-        drive = model.drive_rate * max_value(target - dot(v, e), 0) * e
+        drive = max_value(target - rate * dot(v, e), 0) * e
         viscosity = model.viscosity * self._laplacian_with_walls()
         return friction + self._p + drive + viscosity
 

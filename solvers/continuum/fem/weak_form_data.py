@@ -66,7 +66,7 @@ def class_functions(domain: Domain, floor: Floor) -> Pedestrians:
     mesh = domain.space.mesh
     return Pedestrians(
         state=new_function(mesh, 5),
-        route=new_function(mesh, 3),
+        route=new_function(mesh, 6),
         crowd=new_function(mesh, 3),
         slopes=new_function(mesh, 3, 2),
         laplacian=new_function(mesh, 2),

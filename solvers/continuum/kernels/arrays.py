@@ -32,6 +32,8 @@ type Mixture = Floats | None
 """For each node, ghosts included, the columns below; None if one class has the floor to itself."""
 TOTAL, SOUND, ENTHALPY = 0, 1, 2
 
+SPACE, DRIVE = 0, 1
+
 WALL = -1
 """In place of an exit's index."""
 
@@ -49,6 +51,10 @@ class Nodes(NamedTuple):
     """e, with shape (2, nodes)."""
     speed_factor: Floats
     """The class's free speed there, over V0."""
+    gap_factor: Floats
+    """η of `felt_density`."""
+    resolve: Floats
+    """What the class's motivation sets, at the indices `SPACE` and `DRIVE`: s and k_a."""
 
 
 class Stencil(NamedTuple):

@@ -12,11 +12,13 @@ from geometry.support.arrays import Floats, Indices
 from solvers.continuum.kernels.activity import LONGEST_RUN, Activity, wake_around
 from solvers.continuum.kernels.arrays import (
     DENSITY,
+    DRIVE,
     EMPTY,
     ENTHALPY,
     MOMENTUM,
     PROPULSION,
     SOUND,
+    SPACE,
     STATE_ROWS,
     TOTAL,
     Mixture,
@@ -27,7 +29,7 @@ from solvers.continuum.kernels.arrays import (
 )
 from solvers.continuum.physics import law_table
 from solvers.continuum.physics.coefficients import Coefficients
-from solvers.continuum.physics.equations import acceleration, propulsion_change
+from solvers.continuum.physics.equations import acceleration, felt_density, propulsion_change
 from solvers.continuum.physics.law_table import laws_at
 
 
@@ -43,21 +45,26 @@ def euler_step(
     runs: Indices,
 ) -> None:
     """Set `result` to the state after a forward Euler step. No force acts on empty floor."""
-    area, _, _, heading, speed_factor = nodes
+    area, heading, speed_factor = nodes.area, nodes.heading, nodes.speed_factor
     change, inflow = on_stack((STATE_ROWS, LONGEST_RUN), np.float64), with_width(work.inflow, 4)
-    speed = on_stack(LONGEST_RUN, np.float64)
+    speed, drive = on_stack(LONGEST_RUN, np.float64), nodes.resolve[DRIVE]
     for run in range(len(runs)):
         first, count = _span(runs, run)
         for slot in range(count):  # apart, so that the next loop vectorises
-            speed[slot] = _speed(
-                total_at(mixture, first + slot, state[DENSITY, first + slot]), model
-            )
+            i = first + slot
+            speed[slot] = _speed_at(nodes, i, total_at(mixture, i, state[DENSITY, i]), model)
         for slot in range(count):
             i = first + slot
             density, inertia = total_at(mixture, i, state[DENSITY, i]), state[DENSITY, i] + EMPTY
             v, p, e = _velocity(state, i), vector_at(state, PROPULSION, i), vector_at(heading, 0, i)
             force = acceleration(
-                speed_factor[i] * speed[slot], v, p, e, vector_at(work.laplacian, 0, i), model
+                speed_factor[i] * speed[slot],
+                drive,
+                v,
+                p,
+                e,
+                vector_at(work.laplacian, 0, i),
+                model,
             )
             is_occupied = 1.0 * (state[DENSITY, i] > EMPTY)
             transported = scaled(1 / area[i], complex(inflow[i, 1], inflow[i, 2]))
@@ -83,10 +90,14 @@ def update_vacuum(
     """Let v and p on empty floor go on as those of a lone walker, by Heun's method."""
     after = on_stack((STATE_ROWS, LONGEST_RUN), np.float64)
     speed, alone = on_stack(LONGEST_RUN, np.float64), _speed(EMPTY, model)
+    drive = nodes.resolve[DRIVE]
     for run in range(len(runs)):
         first, count = _span(runs, run)
         for slot in range(count):
-            speed[slot] = alone if mixture is None else _speed(mixture[first + slot, TOTAL], model)
+            i = first + slot
+            speed[slot] = (
+                alone if mixture is None else _speed_at(nodes, i, mixture[i, TOTAL], model)
+            )
         for _ in range(steps):
             for slot in range(count):
                 i = first + slot
@@ -97,6 +108,7 @@ def update_vacuum(
                     vector_at(nodes.heading, 0, i),
                     nodes.speed_factor[i],
                     speed[slot],
+                    drive,
                 )
                 v_1, p_1 = _vacuum_step(v, p, place, dt, model)
                 v_2, p_2 = _vacuum_step(v_1, p_1, place, dt, model)
@@ -134,7 +146,8 @@ def settle(
     Returns:
         The rate, in 1/s, of the fastest process; infinity if the state is negative or not finite.
     """
-    batch, fastest = on_stack((4, LONGEST_RUN), np.float64), _reaction_rate(0j, 0j, model)
+    batch, drive = on_stack((4, LONGEST_RUN), np.float64), nodes.resolve[DRIVE]
+    fastest = _reaction_rate(0j, 0j, drive, model)
     for run in range(len(runs)):
         first, count = _span(runs, run)
         for slot in range(count):  # apart, so that the next loop vectorises
@@ -149,7 +162,7 @@ def settle(
             waves, viscous = nodes.girth[i] * signal, nodes.stiffness[i] * model.viscosity
             # Where viscosity governs, only the Laplacian's whole row sum is a bound.
             spreading = greater(waves + viscous, waves / 2 + 2 * viscous)
-            rate = _reaction_rate(v, p, model) + spreading
+            rate = _reaction_rate(v, p, drive, model) + spreading
             is_sound = (density >= 0) & (rate < math.inf)
             set_vector(batch, 0, slot, v)
             batch[2, slot] = (rate if density > EMPTY else 0.0) if is_sound else math.inf
@@ -195,23 +208,28 @@ def _speed(density: float, model: Coefficients) -> float:
 
 
 @inlined
-def _reaction_rate(v: complex, p: complex, model: Coefficients) -> float:
+def _speed_at(nodes: Nodes, i: int, density: float, model: Coefficients) -> float:
+    return _speed(felt_density(density, nodes.gap_factor[i], nodes.resolve[SPACE], model), model)
+
+
+@inlined
+def _reaction_rate(v: complex, p: complex, drive: float, model: Coefficients) -> float:
     """A bound on how fast the terms without derivatives act."""
     turning = model.chirality**2 * (2 * dot(p, p) + dot(v, v))
-    return model.friction + model.drive_rate + model.propulsion_rate + turning
+    return model.friction + drive + model.propulsion_rate + turning
 
 
 @inlined
 def _vacuum_step(
     v: complex,
     p: complex,
-    place: tuple[float, complex, float, float],
+    place: tuple[float, complex, float, float, float],
     dt: float,
     model: Coefficients,
 ) -> tuple[complex, complex]:
-    density, e, speed_factor, speed = place
+    density, e, speed_factor, speed, drive = place
     propelled = propulsion_change(density, v, p, e, model)
-    faster = v + scaled(dt, acceleration(speed_factor * speed, v, p, e, 0j, model))
+    faster = v + scaled(dt, acceleration(speed_factor * speed, drive, v, p, e, 0j, model))
     return _within_limit(faster, speed_factor, model), p + scaled(dt, propelled)
 
 

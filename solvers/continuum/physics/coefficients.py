@@ -11,12 +11,11 @@ class Coefficients(NamedTuple):
     """See `ContinuumParameters` for the meanings. `laws` is for `law_table.laws_at`."""
 
     laws: Floats
-    target_factor: float
+    net_friction: float
     max_density: float
     speed_limit: float
     top_speed: float
     friction: float
-    drive_rate: float
     propulsion_rate: float
     chirality: float
     panic_strength: float
@@ -33,7 +32,7 @@ def coefficients_of(
     return parameters.flattened(
         Coefficients,
         laws=laws,
-        target_factor=parameters.target_factor,
+        net_friction=parameters.net_friction,
         speed_limit=parameters.speed_limit or math.inf,
         top_speed=top_speed if parameters.keeps_own_speed else math.inf,
         is_exit_tanh=parameters.exit_law == "tanh",

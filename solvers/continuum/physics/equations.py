@@ -19,14 +19,33 @@ from geometry.jit.compiled import inlined
 from geometry.jit.fast_math import dot, greater, scaled
 from solvers.continuum.physics.coefficients import Coefficients
 
+LEAST_ROOM = 0.1
+"""Keeps ρ' finite in a crush, where V no longer changes."""
+
+
+@inlined
+def felt_density(density: float, gap_factor: float, space: float, model: Coefficients) -> float:
+    """ρ', at which V is read: 1/ρ' − 1/ρ_max = (1/ρ − 1/ρ_max − s) / η.
+
+    People keep the space s free, and their time gap is η times the usual one.
+    """
+    rest = density * ((gap_factor - 1) / model.max_density - space)
+    return gap_factor * density / greater(1 + rest, LEAST_ROOM)
+
 
 @inlined
 def acceleration(
-    speed: float, v: complex, p: complex, e: complex, laplacian: complex, model: Coefficients
+    speed: float,
+    rate: float,
+    v: complex,
+    p: complex,
+    e: complex,
+    laplacian: complex,
+    model: Coefficients,
 ) -> complex:
-    """The right-hand side of the momentum equation. `speed` is V, for these people here."""
+    """The right-hand side of the momentum equation. `speed` and `rate` are their V and k_a."""
     friction = scaled(-model.friction, v)
-    drive = scaled(model.drive_rate * greater(model.target_factor * speed - dot(v, e), 0.0), e)
+    drive = scaled(greater((rate + model.net_friction) * speed - rate * dot(v, e), 0.0), e)
     viscosity = scaled(model.viscosity, laplacian)
     return friction + p + drive + viscosity
 

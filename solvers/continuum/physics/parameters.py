@@ -4,14 +4,18 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from geometry.building.capacity import CapacityParameters
+from geometry.problem.parameters import StreamParameters
+from geometry.scenario.motivation import reserve
 from geometry.support.parameters import parameter
 
 FASTEST = 20
 """In m/s: the bound on any walking speed."""
 
+LANE = 0.5
+"""In metres: the width of a single file."""
 
-class ContinuumParameters(CapacityParameters):
+
+class ContinuumParameters(StreamParameters):
     """The defaults are the `design` preset. `equations.py` shows where each parameter acts."""
 
     speed_law: Literal["weidmann", "constant"] = parameter(
@@ -21,6 +25,17 @@ class ContinuumParameters(CapacityParameters):
     speed_decay: float = parameter(1.913, "g", "Weidmann's constant, persons/m²", gt=0)
     max_density: float = parameter(5.4, "rho_max", "density at a standstill, persons/m²", gt=0)
     push_speed: float = parameter(0.0, "V_push", "target speed in a standing crowd, m/s", ge=0)
+    personal_space: float = parameter(0.0, "s", "floor that a standing person keeps free, m²", ge=0)
+    motivation_space: float = parameter(
+        0.06, "", "what calm people add to that, and eager ones give up, m²", ge=0, le=1
+    )
+    motivation_drive: float = parameter(
+        4.0, "", "factor on k_a for eager people, and its inverse for calm ones", ge=1, le=50
+    )
+    packed_flow: float | None = parameter(
+        None, "", "most that bodies can pass, persons/(m·s)", gt=0
+    )
+    edge_loss: float = parameter(0.1, "", "width that this loses in an opening, m", ge=0)
     speed_limit: float | None = parameter(None, "", "bound on each velocity component, m/s", gt=0)
     keeps_own_speed: bool = parameter(
         True, "", "whether pushing speeds nobody past their own speed"
@@ -59,17 +74,31 @@ class ContinuumParameters(CapacityParameters):
         return self
 
     @property
-    def target_factor(self) -> float:
-        """v_max / V. Steady walking has p = v, so this makes the steady speed V."""
-        if self.speed_law == "constant":  # the paper gives v_max itself
-            return 1.0
-        return (self.drive_rate + self.friction - 1) / self.drive_rate
+    def net_friction(self) -> float:
+        """What the drive must make up for. Steady walking has p = v, so that is γ − 1."""
+        return 0.0 if self.speed_law == "constant" else self.friction - 1  # the paper gives v_max
 
     @property
     def vacuum_rate(self) -> float:
-        """A bound, in 1/s, on how fast a lone walker's velocity and propulsion change."""
+        """A bound, in 1/s, on how fast a lone walker's velocity and propulsion change, less k_a."""
         turning = 3 * (self.chirality * (self.speed_limit or 3 * self.free_speed)) ** 2
-        return self.friction + self.drive_rate + self.propulsion_rate + turning
+        return self.friction + self.propulsion_rate + turning
+
+    def resolve(self, motivation: float) -> tuple[float, float]:
+        """The personal space and the drive rate of people with this motivation."""
+        held_back = reserve(motivation)
+        return (
+            self.personal_space + self.motivation_space * held_back,
+            self.drive_rate * self.motivation_drive**-held_back,
+        )
+
+    def capacity(self, width: float) -> float:
+        """A density has no bodies, so only `packed_flow` limits what pressure squeezes through."""
+        if self.packed_flow is None:
+            return super().capacity(width)
+        # One person fills an opening that is narrower than a lane, and loses nothing at its edges.
+        used = max(width - self.edge_loss, min(width, LANE))
+        return min(super().capacity(width), self.packed_flow * used)
 
     def typical_flow(self, width: float) -> float:
         """Roughly the persons/s through an opening, which is enough to plan a run by."""
@@ -82,18 +111,26 @@ PRESETS = {
     "design": ContinuumParameters(),
     "lab": ContinuumParameters(
         free_speed=1.4,
-        speed_decay=2.21,
-        max_density=7.9,
-        soft_pressure=0.27,
+        speed_decay=2.5,
+        max_density=8.3,
+        personal_space=0.065,
+        motivation_space=0.068,
+        motivation_drive=20,
+        competition=0.7,
+        hindrance=0.45,
+        packed_flow=2.4,
+        soft_pressure=0.45,
         stiff_pressure=2.4,
         exit_law="free",
         keeps_own_speed=False,
     ),
     "panic": ContinuumParameters(
-        push_speed=0.3, panic_strength=0.2, chirality=0.1, keeps_own_speed=False
+        avoidance=0.0, push_speed=0.3, panic_strength=0.2, chirality=0.1, keeps_own_speed=False
     ),
     # The values in the program of Li, Guan, Zhang and Zhu (2025).
     "paper": ContinuumParameters(
+        avoidance=0.0,
+        swerve=0.0,
         speed_law="constant",
         free_speed=3.0,
         speed_limit=10.0,
