@@ -70,8 +70,12 @@ def move(
     members, places, dt = block_members(people, block), listing.places, step.dt
     if model.noise > 0:
         for i in members:
-            kick = noise_kick(people[i].speed, dt, model) / (dt * people[i].per_mass)
-            listing.forces[i] += scaled(kick, normal_pair(step.noise_key, people[i].id))
+            size = noise_kick(people[i].speed, dt, model)
+            kick = scaled(size, normal_pair(step.noise_key, people[i].id))
+            if model.resists_pushing:  # as a force, only its backward half would act
+                people[i].velocity += kick
+            else:
+                listing.forces[i] += scaled(1 / (dt * people[i].per_mass), kick)
 
     # Those near a barrier are set aside, which keeps this loop free of calls.
     progress, aside, count = Progress(0.0, 0.0, 0), on_stack(BLOCK, np.uint32), 0

@@ -93,20 +93,20 @@ PRESETS = {
         max_density=7.0,
         run_out=1.5,
         resists_pushing=True,
-        radius=0.15,
+        radius=0.135,
         push_speed=0.075,
         lead_range=0.6,
         repulsion_range=0.115,  # with harder bodies, flow rises in steps of whole lanes
     ).model_copy(
         update={
-            "time_gap": 0.6,
+            "time_gap": 0.615,
             "sideways_weight": 1.95,
-            "personal_distance": 0.065,
+            "personal_distance": 0.1,
             "motivation_distance": 0.13,
             "competition": 0.38,
             "hindrance": 0.28,
-            "repulsion": 1500.0,
-            "wall_weight": 0.2,
+            "repulsion": 1900.0,
+            "wall_weight": 0.14,
             "rear_weight": 0.96,
             "relaxation_time": 0.26,
         }
