@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.models.registry import MODELS
 from solvers.validation.calibration import preset_values
-from solvers.validation.experiments import DOOR_RANGE, DRAWN_DOORS, FITTED, UNSEEN
+from solvers.validation.experiments import DOOR_RANGE, DRAWN_DOORS, FITTED, KINDS, UNSEEN
 
 _MOST_ON_AVERAGE = {"flow": 0.08, "density": 0.25, "time": 0.25}
 _WORST_FLOW, _MESH_CHANGE = 0.2, 0.03
@@ -71,6 +71,7 @@ def write_up(summary: Mapping[str, Any]) -> str:
         fitted=[each for each in FITTED if each.name in summary["experiments"]["grid"]],
         unseen=[each for each in UNSEEN if each.name in summary["experiments"]["grid"]],
         doors=[each for each in DRAWN_DOORS if each.name in summary["experiments"]["grid"]],
+        kinds=list(KINDS),
         mean_error=_mean_error,
         preset_values=preset_values,
     )

@@ -31,11 +31,12 @@ def run_trials(trials: Sequence[Trial], *, runs: int) -> list[Floats]:
     """For each trial, a row for each seed: flow, density and time, or the corridors' speeds."""
     seeds = [range(runs if MODELS[trial.model].has_agents else 1) for trial in trials]
     cases = [(trial, seed) for trial, own in zip(trials, seeds, strict=True) for seed in own]
-    rows = iter(run_cases(_measure, cases))
+    rows = iter(run_cases(measure_trial, cases))
     return [np.array([next(rows) for _ in own]) for own in seeds]
 
 
-def _measure(case: tuple[Trial, int]) -> tuple[float, ...]:
+def measure_trial(case: tuple[Trial, int]) -> tuple[float, ...]:
+    """One row: a trial with one seed."""
     (model, experiment, changes, preset, refinement), seed = case
     options: dict[str, Any] = {
         "model": model,

@@ -83,7 +83,7 @@ _TEXTBOOK = SocialForceParameters(
 
 PRESETS = {
     "design": SocialForceParameters(),
-    # The update is what `solvers.calibrate` fits.
+    # The update is what `solvers.calibrate` can fit again.
     "lab": SocialForceParameters(
         exit_law="free",
         keeps_own_speed=False,
@@ -96,19 +96,19 @@ PRESETS = {
         radius=0.135,
         push_speed=0.075,
         lead_range=0.6,
+        rear_weight=0.96,
+        relaxation_time=0.26,
         repulsion_range=0.115,  # with harder bodies, flow rises in steps of whole lanes
     ).model_copy(
         update={
             "time_gap": 0.615,
             "sideways_weight": 1.95,
-            "personal_distance": 0.1,
-            "motivation_distance": 0.13,
-            "competition": 0.38,
+            "personal_distance": 0.108,
+            "motivation_distance": 0.135,
+            "competition": 0.36,
             "hindrance": 0.28,
             "repulsion": 1900.0,
             "wall_weight": 0.14,
-            "rear_weight": 0.96,
-            "relaxation_time": 0.26,
         }
     ),
     # Helbing, Farkas and Vicsek (2000). A denser start would injure by its overlaps alone.

@@ -24,6 +24,10 @@ def test_a_stage_of_the_kernels_equals_the_weak_form_at_every_node(laws, body_ar
         Rig(mesh, MODEL, lambda x, y: (np.cos(x * y), np.sin(x * y)), **options | more)
         for more in ({}, {"scheme_type": UflScheme})
     )
+    for rig in (kernels, forms):
+        rig.scheme.nodes.gap_factor[:] = 0.7 + 0.3 * np.sin(rig.x + rig.y)
+        for nodes, resolve in zip(rig.scheme.class_nodes, [(0.1, 0.3), (-0.05, 6)], strict=False):
+            nodes.resolve[:] = resolve
     random, size = np.random.default_rng(1), (len(kernels.x), 5)
     values = [
         random.uniform([0.1, -2, -2, -1, -1], [4 / len(body_areas), 2, 2, 1, 1], size)
