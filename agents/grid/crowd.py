@@ -158,7 +158,11 @@ class GridCrowd:
         headings = self._in_plan[walk.onward] - self._in_plan
         climbing = layout.problem.plan.levels.climbing(layout.raster.centres, headings)
         ways.slowness[destination] = layout.slowness / climbing
-        ways.catchment[destination] = constraints.catchment
+        rules = layout.problem.rules
+        # On the way to the nearest exit, people may still step aside towards another gap.
+        is_by_exit = rules.heeds_crowding and not rules.is_quickest
+        exits = layout.network.exit[walk.ends] if is_by_exit else constraints.catchment
+        ways.catchment[destination] = exits
         ways.is_open[destination] = constraints.is_open
         self._metres[destination] = np.where(np.isinf(walk.metres), 0.0, walk.metres)
         self._next_opening[destination] = walk.opening

@@ -32,6 +32,14 @@ class Walk(NamedTuple):
     onward: Indices
     opening: Indices
 
+    @property
+    def ends(self) -> Indices:
+        """The last cell of each way."""
+        ends = self.onward
+        while not np.array_equal(further := ends[ends], ends):
+            ends = further
+        return ends
+
 
 def find_walk(network: Network, constraints: RouteConstraints) -> Walk:
     """The shortest ways under the constraints."""

@@ -31,10 +31,11 @@ def greenshields(density: ufl.core.expr.Expr) -> ufl.core.expr.Expr:
 def solve(*, mesh_size: float = 0.25, picture: str | None = None) -> float:
     """The relative error, away from the walls, which people keep clear of."""
     corridor = Room(30, 12).with_exit("east", at=6, width=12).plan()
+    quick = {"friction": 50, "drive_rate": 50, "propulsion_rate": 50}
     model = build_model(
         Scenario(corridor, density=JAM, start=(0, 0, EDGE, 12)),
         laws=Laws(speed=greenshields),
-        parameters={"exit_law": "free", "friction": 50, "drive_rate": 50, "propulsion_rate": 50},
+        parameters={"exit_law": "free", "avoidance": 0, **quick},
         mesh_size=mesh_size,
     )
     model.step(END)

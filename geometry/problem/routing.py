@@ -206,6 +206,8 @@ class Routing:
 
     def _set(self, index: int, new: RouteConstraints) -> None:
         self._constraints[index] = new
+        if self._crowding and not self._rules.is_quickest:
+            new = new._replace(crowding=self._crowding.off_divides(new.crowding, new.catchment))
         if self._rules.heeds_crowding:
             new = RouteConstraints(new.states, new.body_width, *map(self._scatter, new[2:]))
         self._apply(index, new)

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse
 
 from geometry.routes.network import Network
-from geometry.support.arrays import Floats
+from geometry.support.arrays import Floats, Indices
 
 _BLUR = 0.7
 """In metres: single people are spread this far, so that routes avoid crowds and not persons."""
@@ -29,7 +29,8 @@ class Crowding:
         self._relative_speed = relative_speed
         self._area, nodes = network.area, len(network.area)
         is_open = network.door < 0
-        ends = network.origin[is_open], network.neighbour[is_open]
+        self._at_openings = np.append(np.flatnonzero(network.exit >= 0), network.origin[~is_open])
+        self._ends = ends = network.origin[is_open], network.neighbour[is_open]
         links = scipy.sparse.csr_array((np.ones(is_open.sum()), ends), shape=(nodes, nodes))
         links += scipy.sparse.eye_array(nodes)
         self._sweep = (links / links.sum(axis=1)[:, None]).tocsr()
@@ -45,6 +46,22 @@ class Crowding:
         """How much two factors differ, as a share of what they add to the cost of the floor."""
         added = (np.maximum(old, new) - 1) @ self._area
         return float(np.abs(new - old) @ self._area / (added + _NEGLIGIBLE))
+
+    def off_divides(self, factor: Floats, catchment: Indices) -> Floats:
+        """The factor, raised where two catchments meet on open floor, to that at their openings.
+
+        Or else people would walk round their own queue, and so stray to another opening.
+        """
+        tails, heads = self._ends
+        divide = tails[catchment[tails] != catchment[heads]]
+        if len(divide) == 0:
+            return factor
+        queue, raised = np.zeros(catchment.max() + 2), np.zeros(len(catchment))
+        np.maximum.at(queue, catchment[self._at_openings], factor[self._at_openings] - 1)
+        raised[divide] = queue[catchment[divide]]
+        # The blur flattens a line by about this factor.
+        raised = 2 * self._sweeps**0.5 * self._blurred(raised)
+        return np.maximum(factor, np.minimum(1 + raised, _MOST))
 
     def _blurred(self, amounts: Floats) -> Floats:
         for _ in range(self._sweeps):

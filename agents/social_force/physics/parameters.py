@@ -106,7 +106,7 @@ PRESETS = {
             "personal_distance": 0.108,
             "motivation_distance": 0.135,
             "competition": 0.36,
-            "hindrance": 0.28,
+            "hindrance": 0.15,
             "repulsion": 1900.0,
             "wall_weight": 0.14,
         }

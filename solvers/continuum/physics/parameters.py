@@ -35,7 +35,7 @@ class ContinuumParameters(StreamParameters):
     packed_flow: float | None = parameter(
         None, "", "most that bodies can pass, persons/(m·s)", gt=0
     )
-    edge_loss: float = parameter(0.1, "", "width that this loses in an opening, m", ge=0)
+    edge_loss: float = parameter(0.14, "", "width that this loses in an opening, m", ge=0)
     speed_limit: float | None = parameter(None, "", "bound on each velocity component, m/s", gt=0)
     keeps_own_speed: bool = parameter(
         True, "", "whether pushing speeds nobody past their own speed"
@@ -118,7 +118,7 @@ PRESETS = {
         motivation_drive=20,
         competition=0.7,
         hindrance=0.45,
-        packed_flow=2.4,
+        packed_flow=2.5,
         soft_pressure=0.45,
         stiff_pressure=2.4,
         exit_law="free",

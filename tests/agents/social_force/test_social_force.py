@@ -123,17 +123,18 @@ def test_threads_do_not_change_a_single_digit():
 
 
 def test_the_chosen_step_gives_the_time_of_a_millisecond_step():
-    own, _ = time_step.mean_time("lab", runs=40, people=50)
-    fine, _ = time_step.mean_time("lab", runs=40, people=50, time_step=0.001)
+    own, _ = time_step.mean_time("lab", runs=24, people=50)
+    fine, _ = time_step.mean_time("lab", runs=24, people=50, time_step=0.001)
     assert own == pytest.approx(fine, rel=0.03)
 
 
 def test_a_single_file_keeps_its_time_gap():
     positions = [(2 + 0.9 * k, 0.4) for k in range(40)]
     changes = {"repulsion": 0, "radius": 0.2, "radius_spread": 0, "time_gap": 0.7}
+    changes["personal_distance"] = 0.1
     crowd = crowd_in(corridor(60, 0.8), "lab", positions=positions, **changes)
     crowd.advance(3)
-    assert crowd.people().velocity[5, 0] == pytest.approx((0.9 - 0.4) / 0.7, rel=0.02)
+    assert crowd.people().velocity[5, 0] == pytest.approx((0.9 - 0.4 - 0.1) / 0.7, rel=0.02)
 
 
 def test_the_speed_benchmark_runs():

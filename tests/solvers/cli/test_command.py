@@ -117,10 +117,11 @@ def test_bad_input_is_refused_before_the_solver_loads(studio, flags):
     assert not [name for name in ("numba", "dolfinx", "matplotlib") if name in result.stderr]
 
 
-def test_only_a_run_with_an_empty_cache_says_that_it_compiles(studio, tmp_path):
-    command = *EVACUATE, studio, "--model", "grid", "--people", "3", "--no-pictures"
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    assert [python(*command, env=env).stderr.count("Compiling") for _ in range(2)] == [1, 0]
+def test_a_run_with_a_full_cache_does_not_say_that_it_compiles(studio):
+    """`scripts/check-pip` has an empty one."""
+    command = *EVACUATE, studio, "--people", "3", "--no-pictures"
+    python(*command)
+    assert "Compiling" not in python(*command).stderr
 
 
 def test_help_loads_nothing_heavy():

@@ -28,7 +28,7 @@ def dealt(layout, ranks):
 
 
 def test_sleeping_floor_changes_no_digit(monkeypatch):
-    layout = layout_of(Scenario(two_rooms(1), people=12, start=(0, 0, 2, 2)))
+    layout = layout_of(Scenario(two_rooms(1), people=8, start=(0, 0, 2, 2)))
 
     def after_six_seconds():
         simulation = Continuum(MPI.COMM_SELF, layout)

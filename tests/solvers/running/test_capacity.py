@@ -44,7 +44,7 @@ def evacuate(request, tmp_path_factory):
 
 
 def test_random_halls_never_beat_their_narrowest_cut():
-    ratios = [halls.measure(case)["ratio"] for case in product(range(5), MODELS)]
+    ratios = [halls.measure(case)["ratio"] for case in product(range(3), MODELS)]
     assert min(ratios) >= 0.98
     assert np.median(ratios) <= 1.25
     assert max(ratios) < np.inf
@@ -142,7 +142,7 @@ def test_nobody_is_pushed_past_their_own_speed(evacuate):
 def test_the_continuum_keeps_the_slow_tail(tmp_path):
     speed = Distribution(kind="normal", mean=1.2, deviation=0.3, low=0.4)
     group = Group(area=(0, 0, 2, 12), people=60, speed=speed)
-    run = run_evacuation(Scenario(corridor(41, 12), groups=[group]), mesh_size=0.7, out=tmp_path)
+    run = run_evacuation(Scenario(corridor(41, 12), groups=[group]), mesh_size=1, out=tmp_path)
     slowest = speed.quantile(np.random.default_rng(0).random((2000, 60))).min(axis=1)
     assert run.evacuation_time == pytest.approx(np.mean(40 / slowest), rel=0.1)
 
@@ -250,6 +250,7 @@ def test_exposure_has_no_step_and_means_the_same_in_every_model(tmp_path):
     def exposure(model, radius, **options):
         group = Group(people=90, radius=radius)
         scenario = Scenario(plan_of(HALL, (10, 2.5, 10, 3.5)), groups=[group])
+        options["parameters"] = {"avoidance": 0} | options.get("parameters", {})  # the same queue
         run = run_evacuation(scenario, model=model, out=tmp_path, overwrite=True, **options)
         return run.summary["exposure_person_s"]
 

@@ -29,7 +29,7 @@ def test_a_door_in_a_wall_passes_what_real_ones_do(model, door):
 
 
 def test_halving_the_mesh_at_a_thin_wall_hardly_moves_the_flow():
-    scenario = set_ups.room_with_door(0.06).changed(people=40, start=(8, 1, 12, 6))
+    scenario = set_ups.room_with_door(0.06).changed(people=70, start=(6, 0, 12, 7))
     door = DRAWN_DOORS[1]._replace(scenario=lambda: scenario)
     assert flow("continuum", door, refinement=2) == pytest.approx(flow("continuum", door), rel=0.03)
 
@@ -44,13 +44,16 @@ def test_design_passes_fewer_than_the_real_crowd_did(kind):
 def test_opposing_streams_keep_right_in_two_lanes(model):
     scenario = BY_NAME["counterflow, either side"].scenario()
     running = build_model(scenario, model=model, preset="lab")
-    simulate(running, until=25)
-    if people := running.people():
-        places, weights = people.position, [people.group == stream for stream in (0, 1)]
-    else:
-        places, weights = running.piece().points[:, :2], running.fields().class_densities
-    is_in_corridor, is_east = np.abs(places[:, 1]) < 3, places[:, 0] > 1.8
-    north, south = (np.average(is_east, weights=own * is_in_corridor) for own in weights)
+    shares_in_the_east = []
+    for time in range(15, 45, 5):
+        simulate(running, until=time)
+        if people := running.people():
+            places, weights = people.position, [people.group == stream for stream in (0, 1)]
+        else:
+            places, weights = running.piece().points[:, :2], running.fields().class_densities
+        is_inside, is_east = np.abs(places[:, 1]) < 3, places[:, 0] > 1.8
+        shares_in_the_east.append([np.average(is_east, weights=x * is_inside) for x in weights])
+    north, south = np.mean(shares_in_the_east, axis=0)
     assert north > 0.8 > 0.2 > south
 
 
@@ -92,9 +95,13 @@ def test_crowding_never_leads_to_a_further_exit(model):
         )
         start = (0, 0, (near + far) / 2 - 1.2, 6)
         scenario = Scenario(room.plan(), density=3, start=start)
-        running = build_model(scenario, model=model, preset="lab", mesh_size=0.4)
-        first, second = (exit.people for exit in simulate(running).exits.values())
-        assert second < 0.03 * first
+        options = {"model": model, "preset": "lab", "mesh_size": 0.4}
+        avoiding, shortest = (
+            simulate(build_model(scenario, parameters={"avoidance": weight}, **options))
+            for weight in (1, 0)
+        )
+        for name, exit in shortest.exits.items():  # some are shoved over the divide in both
+            assert avoiding.exits[name].people == pytest.approx(exit.people, abs=2.1)
 
 
 def test_the_floor_is_open_only_where_it_is_wide_and_clear_of_walls():

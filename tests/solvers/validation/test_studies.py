@@ -58,7 +58,11 @@ def test_a_study_uses_only_the_public_api(name):
         ("continuum", {"People are pushed back (panic)": False}),
     ],
 )
-def test_a_quick_study_reaches_the_clear_verdicts_of_the_full_one(tmp_path, name, verdicts):
+def test_a_quick_study_reaches_the_clear_verdicts_of_the_full_one(
+    tmp_path, monkeypatch, name, verdicts
+):
+    monkeypatch.setattr("examples.papers.faster_is_slower.PUBLISHED", {4.9: 188})
+    monkeypatch.setattr("examples.papers.fast_tracks.SWEEPS", {"noise": (1, 10, 100)})
     flags = ["--runs", "2" if name == "stress" else "1", "--out", str(tmp_path)]
     if name == "crowd_disasters":
         result = python(REPOSITORY / f"examples/papers/{name}.py", *flags, ranks=2)
