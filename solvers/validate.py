@@ -1,7 +1,7 @@
 """Hold the models against laboratory runs, the guideline tests and each other.
 
 It writes validation.md, with its tables and its plot. A target that is missed is listed, and is no
-error. The full size takes about an hour of one core; ranks and cores share it.
+error. The full size takes about two hours of one core; ranks and cores share it.
 """
 
 import argparse

@@ -54,10 +54,10 @@ def measure_accuracy(results: Results, *, runs: int, quick: bool) -> dict[str, A
             values = {kind: near.best(without=kind) for kind in KINDS}
             record([Trial(model, each, values[each.kind]) for each in FITTED], "left_out_")
     if not quick and (peer := _peer_name()):
-        by_seed = np.reshape(run_cases(run_peer, product(FITTED, range(2))), (len(FITTED), 2, -1))
+        rows = np.array(run_cases(run_peer, product(FITTED, [0])))
         errors[peer] = {
-            each.name: _errors(each, rows) | {"stuck": rows[:, -1].mean()}
-            for each, rows in zip(FITTED, by_seed, strict=True)
+            each.name: _errors(each, row[None]) | {"stuck": row[-1]}
+            for each, row in zip(FITTED, rows, strict=True)
         }
     table = [
         {"model": m, "experiment": name, **row} for m in errors for name, row in errors[m].items()

@@ -13,7 +13,7 @@ from solvers.validation.experiments import Experiment
 from solvers.validation.set_ups import BOX, LINE, STRETCH
 
 _STEPS_PER_FRAME = 25
-_LONGEST = 300.0
+_LONGEST = 200.0
 _RADIUS = 0.201
 """Just over JuPedSim's own, since it refuses bodies that touch."""
 
