@@ -148,7 +148,8 @@ class Routing:
         persons: Any = count_walkers() if rules.heeds_crowding else None
         crowding, has_changed = self._weigh_crowding(persons, is_first=before is None)
         for index, (old_states, width, catchment, _) in enumerate(self._constraints):
-            states = rules.states(rules.destinations[index], time)
+            is_settled = len(old_states) > 0 and not rules.timetable.spans
+            states = old_states if is_settled else rules.states(rules.destinations[index], time)
             is_new = not np.array_equal(states, old_states)
             if self._network and rules.is_quickest and (is_new or is_choosing):
                 network, rates = self._network.passable_for(width), rules.flows * (states == 0)

@@ -177,6 +177,20 @@ def test_so_does_one_with_doors_a_spread_of_speeds_and_wide_bodies(tmp_path, mod
     assert any("An earlier crowdfem began" in notice for notice in run.summary["notices"])
 
 
+@pytest.mark.parametrize(("model", "seconds"), [("continuum", 7.815), ("social-force", 7.375)])
+def test_one_under_lab_keeps_the_values_that_it_began_with(tmp_path, model, seconds):
+    """The seconds are those of the whole run in that release."""
+    shutil.copytree(REPOSITORY / "tests/solvers/stored/version-1-lab", tmp_path, dirs_exist_ok=True)
+    before = open_run(tmp_path / model).summary["parameters"]
+    scenario = Scenario(read_plan(tmp_path / "room.geo"), people=12)
+    options = {"model": model, "preset": "lab", "out": tmp_path / model, "resume": True}
+    with pytest.raises(InputError, match="free_speed was"):
+        run_evacuation(scenario, parameters={"V0": 1}, **options)
+    run = run_evacuation(scenario, **options)
+    assert before.items() <= run.summary["parameters"].items()
+    assert run.evacuation_time == pytest.approx(seconds, rel=0.04)
+
+
 def test_a_folder_takes_one_run_at_a_time_and_is_free_after_a_kill(busy, tmp_path):
     whole = evacuate(busy, tmp_path / "whole")
     evacuate(busy, tmp_path / "run", max_time=4)
