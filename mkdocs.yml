@@ -54,6 +54,7 @@ nav:
       - install.md
       - tutorial.md
   - How to:
+      - how-to/editor.md
       - how-to/plan.md
       - how-to/scenario.md
       - how-to/buildings.md

@@ -31,6 +31,8 @@ ONLY_PARSED = (
     "python -m geometry.check building.ifc",
     "python -m geometry.check level-2.dxf",
     "python -m solvers.evacuate building.ifc",
+    # This serves until it is stopped.
+    "python -m solvers.edit",
     # These take too long.
     "mpirun -n 8 python -m solvers.evacuate examples/hall.geo --mesh-size 0.1",
     "mpirun -n 8 python examples/papers/fast_tracks.py --full",

@@ -89,43 +89,71 @@ def renamings(plan: FloorPlan) -> list[str]:
     ]
 
 
+def opening_name(role: str, name: str) -> str:
+    """The name under which a `.geo` file holds an exit or a door, and is read as such."""
+    name = _writable(name)
+    return name if name.casefold().startswith((role, "outlet")) else f"{role} {name}".strip()
+
+
+class Script:
+    """The `lines` of a script, in which no two things have the same number."""
+
+    def __init__(self, lines: list[str]) -> None:
+        self.lines, self._numbers = lines, count(1)
+
+    def add_line(self, line: shapely.LineString) -> list[int]:
+        """Returns the numbers of its straight pieces."""
+        corners = shapely.get_coordinates(line)[: -1 if line.is_closed else None]
+        points = list(islice(self._numbers, len(corners)))
+        ends = list(pairwise(points + points[:1] * line.is_closed))
+        self.lines += [
+            f"Point({n}) = {_list(x, y, 0)};" for n, (x, y) in zip(points, corners, strict=True)
+        ]
+        self.lines += [f"Line({a}) = {_list(a, b)};" for a, b in ends]
+        return [a for a, _ in ends]
+
+    def add_surface(self, polygon: shapely.Polygon) -> int:
+        """Returns its number."""
+        loops = []
+        for ring in rings(polygon):
+            curves = self.add_line(ring)
+            loops.append(next(self._numbers))
+            self.lines.append(f"Curve Loop({loops[-1]}) = {{{curves[0]}:{curves[-1]}}};")
+            next(self._numbers)  # OpenCASCADE makes a loop of its own for each surface
+        self.lines.append(f"Plane Surface({loops[0]}) = {_list(*loops)};")
+        return loops[0]
+
+    def add_disc(self, x: float, y: float, radius: float) -> int:
+        """Returns its number. It needs OpenCASCADE, which numbers its point and its rim itself."""
+        number, *_ = islice(self._numbers, 3)
+        self.lines.append(_obstacle(number, Circle(x, y, radius)))
+        return number
+
+    def add_group(self, kind: str, name: str, members: Sequence[int]) -> None:
+        """A physical "Curve" or "Surface"."""
+        if members:
+            self.lines.append(f"Physical {kind}({_string(name)}) = {_list(*members)};")
+
+    def text(self) -> str:
+        """The whole file."""
+        return "\n".join(self.lines) + "\n"
+
+
 def plan_script(plan: FloorPlan, *, start_area: Area | None = None) -> str:
     """The script for any plan. Curves are written as the short lines that the plan holds."""
-    lines, numbers = ["// Lengths are in metres."], count(1)
-
-    def add_line(line: shapely.LineString) -> str:
-        corners = shapely.get_coordinates(line)[: -1 if line.is_closed else None]
-        points = list(islice(numbers, len(corners)))
-        ends = list(pairwise(points + points[:1] * line.is_closed))
-        lines.extend(
-            f"Point({n}) = {_list(x, y, 0)};" for n, (x, y) in zip(points, corners, strict=True)
-        )
-        lines.extend(f"Line({a}) = {_list(a, b)};" for a, b in ends)
-        return f"{{{ends[0][0]}:{ends[-1][0]}}}"
-
-    def add_area(name: str, area: Area) -> None:
-        surfaces = []
-        for part in polygons(area.simplify(1e-6)):
-            loops = []
-            for ring in rings(part):
-                curves = add_line(ring)
-                loops.append(next(numbers))
-                lines.append(f"Curve Loop({loops[-1]}) = {curves};")
-            surfaces.append(loops[0])
-            lines.append(f"Plane Surface({loops[0]}) = {_list(*loops)};")
-        lines.extend([f"Physical Surface({_string(name)}) = {_list(*surfaces)};", ""])
-
-    add_area("floor", plan.floor)
+    script, areas = Script(["// Lengths are in metres."]), {"floor": plan.floor}
     if start_area is not None and 0 < start_area.area < 0.999 * plan.walkable.area:
-        add_area("crowd", start_area)
+        areas["crowd"] = start_area
+    for name, area in areas.items():
+        parts = polygons(area.simplify(1e-6))
+        script.add_group("Surface", name, [script.add_surface(part) for part in parts])
+        script.lines.append("")
     taken: set[str] = set()
     for role, openings in (("exit", plan.exits), ("door", plan.named_doors)):
         for opening in openings:
-            name = _writable(opening.name)
-            name = name if name.casefold().startswith((role, "outlet")) else f"{role} {name}"
+            name = opening_name(role, opening.name)
             while name in taken:
                 name += "'"
             taken.add(name)
-            curves = add_line(opening.line)
-            lines.append(f"Physical Curve({_string(name)}) = {curves};")
-    return "\n".join(lines) + "\n"
+            script.add_group("Curve", name, script.add_line(opening.line))
+    return script.text()

@@ -149,7 +149,7 @@ def _advice(line: str) -> str:
 def _build(
     table: dict[str, Any], path: Path, crowd: dict[str, Any], plan_options: dict[str, Any]
 ) -> ScenarioFile:
-    table, notices = _with_plain_keys(table), list[str]()
+    table, notices = with_plain_keys(table), list[str]()
     version = table.get("format_version")
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError("format_version: it is from a later crowdfem. Upgrade to open it.")
@@ -188,10 +188,10 @@ def _plan_of(file: _File, path: Path, overrides: dict[str, Any]) -> FloorPlan:
         return open_plan(beside(path, file.plan.file), **file.plan.options(overrides))
 
 
-def _with_plain_keys(value: Any) -> Any:
+def with_plain_keys(value: Any) -> Any:
     """`Slow-Areas` and `slow_areas` are one key."""
     if isinstance(value, list):
-        return list(map(_with_plain_keys, value))
+        return list(map(with_plain_keys, value))
     if not isinstance(value, dict):
         return value
     plain = {}
@@ -199,5 +199,5 @@ def _with_plain_keys(value: Any) -> Any:
         key = re.sub(r"[ -]", "_", written.strip().lower())
         if key in plain:
             raise InputError(f"{key}: it is given twice, in different spellings. Use one.")
-        plain[key] = inner if key in _NAMED_BY_USER else _with_plain_keys(inner)
+        plain[key] = inner if key in _NAMED_BY_USER else with_plain_keys(inner)
     return plain

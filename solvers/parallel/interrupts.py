@@ -24,6 +24,11 @@ def request_stop() -> None:
     _request.set()
 
 
+def forget_stop() -> None:
+    """Withdraw that request."""
+    _request.clear()
+
+
 @contextmanager
 def deferring_signals() -> Iterator[None]:
     """Within this, a first signal asks for a stop, and a second one interrupts at once."""
@@ -37,7 +42,7 @@ def deferring_signals() -> Iterator[None]:
         with _handling(note):
             yield
     finally:
-        _request.clear()
+        forget_stop()
 
 
 def ignoring_signals() -> Any:

@@ -83,7 +83,7 @@ class _Peer:
                 places = self._places(source, 30, 0.01)
                 others = np.array([complex(*x.position) for x in self.simulation.agents()])
                 room = np.abs((places @ [1, 1j])[:, None] - others).min(axis=1, initial=np.inf)
-                if room.max() < 2 * _RADIUS:
+                if room.max() < 2 * _RADIUS + 0.05:  # JuPedSim checks against an older step
                     break
                 self._add(source, places[room.argmax()])
                 self._entered[source] += 1
