@@ -64,7 +64,9 @@ class GridCrowd:
         )
         self._metres, self._next_opening = np.zeros(shape), np.zeros(shape, np.int64)
         terrain = Terrain(
-            lambda: layout.network, lambda own: find_walk(layout.network, own).opening
+            layout.network.links,
+            lambda: layout.network,
+            lambda own: find_walk(layout.network, own).opening,
         )
         self._routing = Routing(problem.rules, terrain, self._apply_routes)
         self._routing.update(0.0, self._walkers)

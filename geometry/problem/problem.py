@@ -105,6 +105,7 @@ def pose_problem(
 ) -> Problem:
     """Lay a scenario on a mesh of its plan."""
     outlet_width = {exit: line.length for exits, line in scenario.outlets for exit in exits}
+    firsts = {exit: exits[0] for exits, _ in scenario.outlets for exit in exits}
     plan, trigger = scenario.plan, scenario.trigger
     return Problem(
         plan=scenario.plan,
@@ -122,6 +123,7 @@ def pose_problem(
             timetable=scenario.timetable,
             is_quickest=scenario.route_choice == "quickest",
             exit_widths=np.array([outlet_width[exit] for exit in sorted(outlet_width)]),
+            wholes=np.array([firsts.get(n, n) for n in range(len(scenario.openings))]),
             flows=typical_flows(scenario, parameters),
             speed=parameters.free_speed,
             avoidance=parameters.avoidance,

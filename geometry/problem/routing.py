@@ -8,7 +8,7 @@ import numpy as np
 from geometry.routes.catchments import share_out
 from geometry.routes.constraints import OpeningState, RouteConstraints
 from geometry.routes.crowding import Crowding, weidmann
-from geometry.routes.network import NO_OPENING, Network
+from geometry.routes.network import NO_OPENING, Links, Network
 from geometry.routes.router import Router
 from geometry.scenario.source import Destination
 from geometry.scenario.timetable import Timetable
@@ -35,6 +35,7 @@ class RouteRules(NamedTuple):
 
     Attributes:
         exit_widths: of the whole opening that each exit is a part of.
+        wholes: for each exit and door, the first of those that form one opening with it.
         flows: roughly the persons/s through each exit and door.
         avoidance: the weight of crowding on the nearest route. On the quickest it is 1.
     """
@@ -43,6 +44,7 @@ class RouteRules(NamedTuple):
     timetable: Timetable
     is_quickest: bool
     exit_widths: Floats
+    wholes: Indices
     flows: Floats
     speed: float
     avoidance: float = 0.0
@@ -75,17 +77,22 @@ class Terrain(NamedTuple):
     """The floor as a model sees it.
 
     Attributes:
-        network: gives its nodes and links, if need be.
+        links, network: give its nodes and links, if need be.
         next_openings: the exit or door that each node heads for, under some constraints.
     """
 
+    links: Callable[[], Links]
     network: Callable[[], Network]
     next_openings: Callable[[RouteConstraints], Indices]
 
     @classmethod
     def of(cls, router: Router) -> "Terrain":
         """That of a mesh."""
-        return cls(lambda: router.network, lambda constraints: router.routes(constraints).opening)
+        return cls(
+            router.links,
+            lambda: router.network,
+            lambda constraints: router.routes(constraints).opening,
+        )
 
 
 class Routing:
@@ -111,10 +118,11 @@ class Routing:
     ) -> None:
         self._rules, self._terrain, self._apply = rules, terrain, apply
         self._scatter, self._broadcast = scatter, broadcast
-        self._network = terrain.network() if terrain and rules.heeds_crowding else None
-        self._crowding = self._network and Crowding(self._network, relative_speed)
+        self._network = terrain.network() if terrain and rules.is_quickest else None
+        links = terrain.links() if terrain and rules.heeds_crowding else None
+        self._crowding = links and Crowding(links, relative_speed)
         self._updated_at: float | None = None
-        nowhere = np.full(len(self._network.exit) if self._network else 1, NO_OPENING)
+        nowhere = np.full(len(links.exit) if links else 1, NO_OPENING)
         self._constraints = [
             RouteConstraints(np.empty(0, int), each.body_width, nowhere)
             for each in rules.destinations
@@ -151,10 +159,10 @@ class Routing:
             is_settled = len(old_states) > 0 and not rules.timetable.spans
             states = old_states if is_settled else rules.states(rules.destinations[index], time)
             is_new = not np.array_equal(states, old_states)
-            if self._network and rules.is_quickest and (is_new or is_choosing):
+            if self._network and (is_new or is_choosing):
                 network, rates = self._network.passable_for(width), rules.flows * (states == 0)
                 catchment = share_out(network, persons, rates, rules.speed, catchment)
-            elif self._network and self._terrain and is_new:
+            elif self._crowding and self._terrain and is_new:
                 # Crowding may bend the way to the nearest opening, but never leads to another.
                 catchment = self._terrain.next_openings(RouteConstraints(states, width))
             if has_changed or is_new:
@@ -195,8 +203,8 @@ class Routing:
             new = self._constraints[index]._replace(
                 states=self._rules.states(destination, updated_at)
             )
-            if self._network and orders:  # a grid of version 1 lacks some cells at the end
-                missing = (0, len(self._network.exit) - len(orders[index]["catchment"]))
+            if self._crowding and orders:  # a grid of version 1 lacks some cells at the end
+                missing = (0, len(new.catchment) - len(orders[index]["catchment"]))
                 new = new._replace(
                     catchment=np.pad(
                         orders[index]["catchment"], missing, constant_values=NO_OPENING
@@ -208,7 +216,8 @@ class Routing:
     def _set(self, index: int, new: RouteConstraints) -> None:
         self._constraints[index] = new
         if self._crowding and not self._rules.is_quickest:
-            new = new._replace(crowding=self._crowding.off_divides(new.crowding, new.catchment))
+            catchment = np.append(self._rules.wholes, NO_OPENING)[new.catchment]
+            new = new._replace(crowding=self._crowding.off_divides(new.crowding, catchment))
         if self._rules.heeds_crowding:
             new = RouteConstraints(new.states, new.body_width, *map(self._scatter, new[2:]))
         self._apply(index, new)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import scipy.sparse
 
-from geometry.routes.network import Network
+from geometry.routes.network import Links
 from geometry.support.arrays import Floats, Indices
 
 _BLUR = 0.7
@@ -25,16 +25,16 @@ def weidmann(density: Floats) -> Floats:
 class Crowding:
     """Turns the persons at each node into a factor on the cost of walking there."""
 
-    def __init__(self, network: Network, relative_speed: Callable[[Floats], Floats]) -> None:
-        self._relative_speed = relative_speed
-        self._area, nodes = network.area, len(network.area)
-        is_open = network.door < 0
-        self._at_openings = np.append(np.flatnonzero(network.exit >= 0), network.origin[~is_open])
-        self._ends = ends = network.origin[is_open], network.neighbour[is_open]
-        links = scipy.sparse.csr_array((np.ones(is_open.sum()), ends), shape=(nodes, nodes))
-        links += scipy.sparse.eye_array(nodes)
-        self._sweep = (links / links.sum(axis=1)[:, None]).tocsr()
-        self._sweeps = math.ceil(2 * _BLUR**2 / np.median(network.area))
+    def __init__(self, links: Links, relative_speed: Callable[[Floats], Floats]) -> None:
+        self._relative_speed, self._area, nodes = relative_speed, links.area, len(links.area)
+        is_open = links.door < 0
+        self._at_openings = np.append(np.flatnonzero(links.exit >= 0), links.ends[~is_open])
+        ends = links.ends.astype(np.int32)[is_open].T
+        joined = scipy.sparse.csr_array((np.ones(ends.shape[1], bool), ends), shape=(nodes, nodes))
+        self._sweep = (joined + joined.T + scipy.sparse.eye_array(nodes, dtype=bool)).astype(float)
+        self._counts = np.diff(self._sweep.indptr)
+        self._sweep.data /= self._counts.repeat(self._counts)
+        self._sweeps = math.ceil(2 * _BLUR**2 / np.median(links.area))
         self._blurred_area = self._blurred(self._area)
 
     def factor(self, persons: Floats) -> Floats:
@@ -52,8 +52,9 @@ class Crowding:
 
         Or else people would walk round their own queue, and so stray to another opening.
         """
-        tails, heads = self._ends
-        divide = tails[catchment[tails] != catchment[heads]]
+        own = catchment.astype(np.int32)
+        entries = np.flatnonzero(own.repeat(self._counts) != own[self._sweep.indices])
+        divide = self._sweep.indices[entries]
         if len(divide) == 0:
             return factor
         queue, raised = np.zeros(catchment.max() + 2), np.zeros(len(catchment))

@@ -14,6 +14,20 @@ HAIR = 1e-7
 """A point on a cut counts as lying to its right, whatever the rounding."""
 
 
+class Links(NamedTuple):
+    """Only which nodes are neighbours. That takes far less memory than a `Network`.
+
+    Attributes:
+        ends: shape (links, 2). Each is listed in one direction, or in both.
+        door, exit, area: as in a `Network`.
+    """
+
+    ends: Indices
+    door: Indices
+    exit: Indices
+    area: Floats
+
+
 class Network(NamedTuple):
     """Links in both directions, as compressed rows.
 
@@ -39,6 +53,12 @@ class Network(NamedTuple):
     def origin(self) -> Indices:
         """The node that each link leads from."""
         return np.repeat(np.arange(len(self.exit)), np.diff(self.first))
+
+    def links(self) -> Links:
+        """Without their costs."""
+        return Links(
+            np.column_stack([self.origin, self.neighbour]), self.door, self.exit, self.area
+        )
 
     def passable_for(self, body_width: float) -> "Network":
         """Without the links through narrower gaps."""

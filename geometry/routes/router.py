@@ -13,6 +13,7 @@ from geometry.routes.constraints import RouteConstraints
 from geometry.routes.marching import Ground, Marcher, Routes
 from geometry.routes.network import (
     NO_OPENING,
+    Links,
     Network,
     doors_crossed,
     narrowest_crossed,
@@ -68,17 +69,22 @@ class Router:
         )
         self._marcher = Marcher(self.ground)
 
+    def links(self) -> Links:
+        """The edges of each cell."""
+        exit = np.full(len(self._mesh.points), NO_OPENING)
+        for index, ends in enumerate(self._mesh.exit_edges):
+            exit[ends] = index
+        return Links(self._edges(), self.cell_doors.ravel(), exit, self._mesh.node_areas)
+
     @cached_property
     def network(self) -> Network:
         """The mesh's nodes and edges."""
-        edges, exit = self._edges(), np.full(len(self._mesh.points), NO_OPENING)
-        for index, ends in enumerate(self._mesh.exit_edges):
-            exit[ends] = index
+        edges, _, exit, area = self.links()
         both = np.concatenate([edges, edges[:, ::-1]])
         _, kept = np.unique(both @ [len(exit), 1], return_index=True)
         cost = np.abs(np.diff(self.ground.points[edges])).ravel() * self.ground.slowness.repeat(3)
         cost, door = np.tile(cost, 2)[kept], np.tile(self.cell_doors.ravel(), 2)[kept]
-        gaps, area = self.ground.gaps.ravel(), self._mesh.node_areas
+        gaps = self.ground.gaps.ravel()
         gap = np.tile(gaps, 2)[kept] if len(gaps) else np.full(len(kept), np.inf)
         return network_of(both[kept], cost=cost, door=door, exit=exit, area=area, gap=gap)
 

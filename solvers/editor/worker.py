@@ -1,6 +1,7 @@
 """A process that stays ready to run jobs, so that none waits for the libraries to load."""
 
 import contextlib
+import gc
 import os
 import queue
 import signal
@@ -96,6 +97,7 @@ def _serve(pipe: Connection, scratch: Path) -> None:
                     orders.put(order)
         os.killpg(0, signal.SIGKILL)  # the server has gone
 
+    gc.set_threshold(100_000)  # searching the libraries' objects for cycles would delay each answer
     from solvers.editor.jobs import Jobs
 
     threading.Thread(target=listen, daemon=True).start()

@@ -53,7 +53,7 @@ def test_a_study_uses_only_the_public_api(name):
     [
         ("fast_tracks", {"The crowd crystallises": True, "The outflow is steady": True}),
         ("crowd_disasters", {"The slowest crowd gets out least": True}),
-        ("faster_is_slower", {"Injuries set in, at the printed limit": False}),
+        ("faster_is_slower", {"Injuries set in, at the programmed limit": True}),
         ("stress", {"One threshold can stop a cascade": True}),
         ("continuum", {"People are pushed back (panic)": False}),
     ],
