@@ -15,6 +15,7 @@ _BEFORE_METHOD_3 = {
     "packed_flow": None,
     "personal_distance": 0.0,
     "personal_space": 0.0,
+    "resists_pushing": False,
     "run_out": 0.0,
 }
 """The values that switch off what that added."""

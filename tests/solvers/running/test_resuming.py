@@ -188,6 +188,7 @@ def test_one_under_lab_keeps_the_values_that_it_began_with(tmp_path, model, seco
         run_evacuation(scenario, parameters={"V0": 1}, **options)
     run = run_evacuation(scenario, **options)
     assert before.items() <= run.summary["parameters"].items()
+    assert not run.summary["parameters"].get("resists_pushing")
     assert run.evacuation_time == pytest.approx(seconds, rel=0.04)
 
 
