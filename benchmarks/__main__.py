@@ -3,12 +3,12 @@
 import argparse
 import importlib
 import multiprocessing
-import os
 import sys
 import tempfile
 from pathlib import Path
 
 from benchmarks.harness.figure import HEADER
+from geometry.support.child_process import use_one_blas_thread
 
 _PARTS = (
     "whole_run",
@@ -37,7 +37,7 @@ def _main() -> int:
     parts = parser.parse_args().parts or _PARTS
     if unknown := set(parts) - set(_PARTS):
         parser.error(f"no part is called {unknown.pop()}; choose from {', '.join(_PARTS)}")
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    use_one_blas_thread()
     print(HEADER, flush=True)
     failures = 0
     for part in parts:

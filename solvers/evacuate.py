@@ -12,6 +12,8 @@ import os
 import sys
 import traceback
 from collections.abc import Sequence
+from functools import partial
+from importlib import import_module
 
 import analysis
 import solvers
@@ -22,6 +24,7 @@ from geometry.support.command import (
     add_out_flags,
     add_plan_flags,
 )
+from geometry.support.spare_time import in_spare_time
 from solvers.cli.flags import add_run_flags, read_job
 from solvers.parallel.ranks import lead_command
 
@@ -33,12 +36,19 @@ _STATUS = {
     Outcome.STALLED: Status.PEOPLE_REMAIN,
     Outcome.DIVERGED: Status.FAILED,
 }
+_NEEDED = (
+    "scipy.sparse",
+    "scipy.sparse.csgraph",
+    "scipy.spatial",
+    "numba",
+    "solvers.running.preparation",
+    "solvers.running.jobs",
+)
+"""By every run. They load while the plan is read, each in a moment, so bad input waits little."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command on every rank, and return its exit status."""
-    # The ranks are the parallelism. Idle BLAS threads would only spin beside them.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     return lead_command(_parser(), _evacuate, arguments)
 
 
@@ -63,7 +73,8 @@ def _parser() -> Parser:
 
 
 def _evacuate(flags: argparse.Namespace) -> Status:
-    scenario, options = read_job(flags.plan, flags)
+    with in_spare_time(_start_mesher, *(partial(import_module, name) for name in _NEEDED)):
+        scenario, options = read_job(flags.plan, flags)
     passed_on = ["out", "overwrite", "resume", "checkpoint_interval", "threads", "all_ranks"]
     passed_on += ["error_estimate", "trajectories"]
     options |= {name: getattr(flags, name) for name in passed_on}
@@ -79,6 +90,12 @@ def _evacuate(flags: argparse.Namespace) -> Status:
             reason = traceback.format_exception_only(error)[-1].strip()
             print(f"warning: The report could not be written: {reason}", file=sys.stderr)
     return _STATUS[run.result.outcome]
+
+
+def _start_mesher() -> None:
+    from geometry.meshing.mesher import start_worker
+
+    start_worker()
 
 
 if __name__ == "__main__":

@@ -6,7 +6,6 @@ The plan needs no exit, and any that it has count as walls.
 """
 
 import argparse
-import os
 import sys
 from collections.abc import Sequence
 from typing import Any
@@ -27,7 +26,6 @@ __all__ = ["main"]
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command on every rank, and return its exit status."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     parser = Parser("solvers.oscillate", __doc__)
     add_plan_flags(parser)
     add = parser.add_argument

@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse
 
 from analysis.results.people import People
+from geometry.meshing.diffusion import Diffusion
 from geometry.meshing.interpolation import Locator
 from geometry.meshing.mesh import FloorMesh
 from geometry.routes.network import crossings
@@ -36,9 +37,9 @@ class FieldMaker:
         links = (links + links.T).tocsr()
         exchange = (links - scipy.sparse.diags_array(links.sum(axis=1))) / area
         duration = SPREAD**2 / 2
-        self._sweeps = math.ceil(duration * -exchange.diagonal().min())
+        sweeps = math.ceil(duration * -exchange.diagonal().min())
         identity = scipy.sparse.eye_array(len(area))
-        self._sweep = (identity + duration / self._sweeps * exchange).tocsr()
+        self._diffused = Diffusion(identity + duration / sweeps * exchange, sweeps)
 
     def fields(self, people: People) -> dict[str, Floats]:
         """Density, and the mean velocity and pressure of the people nearby who still walk."""
@@ -48,18 +49,16 @@ class FieldMaker:
         means = amounts[:, 1:] / np.where(density > 1e-6, density, np.inf)[:, None]
         return {"density": density, "velocity": means[:, :2], "pressure": means[:, 2]}
 
-    def densities(self, people: People, body_areas: Floats) -> tuple[Floats, Floats]:
-        """The density, and the same with each person weighed by their body area."""
-        columns = [np.ones(len(people.id))] + [body_areas] * bool((body_areas != 1).any())
-        amounts = self._of_walkers(people, np.column_stack(columns))
-        return amounts[:, 0].copy(), amounts[:, -1].copy()
+    def packing(self, people: People, body_areas: Floats) -> Floats:
+        """The density, with each person weighed by their body area."""
+        return self._of_walkers(people, body_areas[:, None])[:, 0]
 
     def _of_walkers(self, people: People, carried: Floats) -> Floats:
         walks = ~people.is_casualty  # others walk over casualties, which is no crowding
         return self.spread(people.position[walks], carried[walks])
 
     def spread(self, points: Floats, carried: Floats) -> Floats:
-        """The nodal densities of what the points carry, which has the shape (points, kinds)."""
+        """The nodal densities of what the points carry, which has the shape (points, ≤ 4)."""
         cells, weights = self._locator.locate(points)
         nodes, count = self._mesh.triangles[cells].ravel(), len(self._mesh.points)
         if len(self._barriers):
@@ -71,9 +70,7 @@ class FieldMaker:
         amounts = np.column_stack(
             [np.bincount(nodes, (weights * each[:, None]).ravel(), count) for each in carried.T]
         )
-        for _ in range(self._sweeps):
-            amounts = self._sweep @ amounts
-        return amounts / self._mesh.node_areas[:, None]
+        return self._diffused(amounts) / self._mesh.node_areas[:, None]
 
     def sample(self, points: Floats, fields: np.ndarray) -> Floats:
         """The values at the points of nodal fields, which have the shape (nodes, kinds)."""

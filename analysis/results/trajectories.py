@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, repeat
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +25,8 @@ CREATE TABLE IF NOT EXISTS metadata (key TEXT NOT NULL PRIMARY KEY, value TEXT N
 CREATE TABLE IF NOT EXISTS geometry (hash INTEGER NOT NULL PRIMARY KEY, wkt TEXT NOT NULL);
 CREATE TABLE IF NOT EXISTS frame_data (frame INTEGER NOT NULL, geometry_hash INTEGER NOT NULL);
 """
+_ROWS_AT_ONCE = (128, 16, 1)
+"""A statement for each row would take three times as long."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -98,10 +100,16 @@ class TrajectoryWriter:
         if not frame.is_integer():
             return
         angle = np.arctan2(people.velocity[:, 1], people.velocity[:, 0])
-        columns = (people.id, *people.position.T, np.cos(angle), np.sin(angle))
-        rows = zip(repeat(int(frame)), *(column.tolist() for column in columns))
+        frames = np.full(len(angle), frame)  # SQLite stores whole numbers as integers here
+        rows = np.column_stack([frames, people.id, people.position, np.cos(angle), np.sin(angle)])
         with self._transaction() as database:
-            database.executemany("INSERT INTO trajectory_data VALUES (?, ?, ?, ?, ?, ?)", rows)
+            for size in _ROWS_AT_ONCE:
+                batches, rows = np.split(rows, [len(rows) // size * size])
+                places = ", ".join(["(?, ?, ?, ?, ?, ?)"] * size)
+                database.executemany(
+                    f"INSERT INTO trajectory_data VALUES {places}",
+                    batches.reshape(-1, 6 * size).tolist(),
+                )
             database.execute("INSERT INTO frame_data VALUES (?, ?)", (frame, self._floor_hash))
 
     def rewind(self, time: float) -> None:

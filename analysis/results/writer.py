@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from analysis.results.background import Background
 from analysis.results.checkpoint import Checkpoints
 from analysis.results.folder import (
     EGRESS,
@@ -39,13 +40,14 @@ class RunWriter:
 
     Attributes:
         fields: the index of the frames, which the ranks write with `vtk_series.Piece`.
+        background: for frames and trajectories. They must be on disk before a checkpoint is.
     """
 
     def __init__(self, folder: Path, problem: Problem, *, trajectories: bool) -> None:
         plan, self.wants_positions, probe_count = problem.plan, trajectories, len(problem.probes)
         store_plan(folder / PLAN, plan)
         self.folder, self.checkpoints = folder, Checkpoints(folder)
-        self._files, self._plan = ExitStack(), plan
+        self._files, self._plan, self.background = ExitStack(), plan, Background()
         self.fields = SeriesWriter(folder / FIELDS, prefix="frame")
         self._people = SeriesWriter(folder / PEOPLE, prefix="people")
         probes = [f"{name}_{n}" for n in range(1, probe_count + 1) for name in _PROBE_COLUMNS]
@@ -74,7 +76,8 @@ class RunWriter:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._files.close()
+        with self._files:
+            self.background.close()
 
     def rewind(self, time: float, *, last_frame: float) -> None:
         """Keep what the folder holds up to these times, and drop the rest. Call it first."""
@@ -101,11 +104,13 @@ class RunWriter:
     def add_positions(self, time: float, people: People) -> None:
         """Extend the trajectories."""
         levels = self._plan.levels
-        part = np.array([level.part for level in levels.all] or [0])[levels.of(people.position)]
+        if not levels.are_stacked:
+            self._trajectories[0].add(time, people)
+            return
+        part = np.array([level.part for level in levels.all])[levels.of(people.position)]
         people = people._replace(position=levels.in_plan(people.position))
         for index, writer in self._trajectories.items():
-            own = People(*(x[part == index] for x in people)) if levels.are_stacked else people
-            writer.add(time, own)
+            writer.add(time, People(*(x[part == index] for x in people)))
 
     def add_people(self, time: float, people: People) -> None:
         """Record a frame of the people, for ParaView and the pictures."""

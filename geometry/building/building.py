@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import scipy
 import shapely
-from scipy.sparse.csgraph import shortest_path
 from shapely import LineString, MultiLineString
 
 from geometry.building.doors import Door
@@ -185,7 +185,9 @@ def _stair_doors(
     links = np.zeros((len(storeys),) * 2)
     links[tuple(np.array(ends, int).reshape(-1, 2).T)] = 1
     with_exits = [index for index, storey in enumerate(storeys) if storey.exits]
-    stairs_to_go = shortest_path(links, directed=False, indices=with_exits).min(axis=0)
+    stairs_to_go = scipy.sparse.csgraph.shortest_path(
+        links, directed=False, indices=with_exits
+    ).min(axis=0)
     result = []
     for part, (stair, (top, bottom)) in enumerate(zip(stairs, ends, strict=True), len(storeys)):
         flights = [n for n, x in enumerate(levels.all) if x.part == part and x.ends is not None]

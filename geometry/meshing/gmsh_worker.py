@@ -25,7 +25,7 @@ _OPTIONS = {
 }
 
 
-def _mesh(model: dict[str, list[Any]], options: dict[str, float]) -> tuple[Any, ...]:
+def _mesh(model: dict[str, Any], options: dict[str, float]) -> tuple[Any, ...]:
     for name, value in (_OPTIONS | options).items():
         gmsh.option.setNumber(name, value)
     geo = gmsh.model.geo
@@ -36,8 +36,13 @@ def _mesh(model: dict[str, list[Any]], options: dict[str, float]) -> tuple[Any, 
     for tag, curves in enumerate(model["loops"], 1):
         geo.addCurveLoop(curves, tag)
     surfaces = [geo.addPlaneSurface(own, tag) for tag, own in enumerate(model["surfaces"], 1)]
+    fine = [geo.addPoint(*place) for place in model["fine_places"]]
     geo.synchronize()
+    if fine:
+        _grade(fine, model["grading"])
     gmsh.model.mesh.generate(2)
+    if fine:
+        gmsh.model.mesh.clear([(0, tag) for tag in fine])
     tags, coordinates, _ = gmsh.model.mesh.getNodes()
     corners = [gmsh.model.mesh.getElementsByType(2, tag)[1] for tag in surfaces]
     edges = [
@@ -45,6 +50,15 @@ def _mesh(model: dict[str, list[Any]], options: dict[str, float]) -> tuple[Any, 
         for curves in model["exits"]
     ]
     return tags, coordinates.reshape(-1, 3)[:, :2], corners, edges
+
+
+def _grade(points: list[int], settings: dict[str, float]) -> None:
+    field = gmsh.model.mesh.field
+    distance, size = field.add("Distance"), field.add("Threshold")
+    field.setNumbers(distance, "PointsList", points)
+    for name, value in (settings | {"InField": distance}).items():
+        field.setNumber(size, name, value)
+    field.setAsBackgroundMesh(size)
 
 
 def _serve() -> None:

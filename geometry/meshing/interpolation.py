@@ -7,7 +7,7 @@ import shapely
 from geometry.jit.compiled import kernel
 from geometry.jit.fast_math import cross
 from geometry.meshing.triangles import Triangles, signed_areas
-from geometry.shapes.operations import Area
+from geometry.shapes.operations import SAME_POINT, Area, grown
 from geometry.support.arrays import Floats, Indices
 
 
@@ -22,8 +22,9 @@ def spread(mesh: Triangles, *, area: Area, amount: float) -> Floats:
     # Only the cells along the outline are worth the memory of a polygon.
     cut = np.flatnonzero(~is_inside & shapely.contains_xy(area.buffer(reach), *middles))
     cells = shapely.polygons(corners[cut])
-    shapely.prepare(area)
-    is_inside[cut] = shapely.contains_properly(area, cells)
+    # With the margin, cells along a wall that bounds the area need not be cut.
+    shapely.prepare([area, widened := grown(area, SAME_POINT / 100)])
+    is_inside[cut] = shapely.contains_properly(widened, cells)
     shares = np.repeat(is_inside * mesh.cell_areas[is_near] / 3, 3).reshape(-1, 3)
 
     is_cut = ~is_inside[cut] & shapely.intersects(area, cells)

@@ -1,6 +1,7 @@
 """Meshes the walkable floor into triangles with Gmsh."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +10,8 @@ import shapely
 
 from geometry.building.plan import FloorPlan
 from geometry.meshing.gmsh_drawing import draw_plan
-from geometry.meshing.mesh_size import choose_mesh_size
+from geometry.meshing.grading import distance_for, fine_places
+from geometry.meshing.mesh_size import MeshSizes, choose_mesh_sizes
 from geometry.meshing.mesher import MeshingError, Model, end_worker, triangulate
 from geometry.meshing.triangles import Triangles, signed_areas
 from geometry.support import limits
@@ -29,10 +31,17 @@ class FloorMesh(Triangles):
         exit_edges: for each of the plan's exits, its edges with the floor to their left, shape
             (edges, 2).
         size: the edge length that was aimed at, in metres.
+        open_size: that on open floor, if the mesh is graded.
     """
 
     exit_edges: tuple[Indices, ...]
     size: float
+    open_size: float | None = None
+
+    @property
+    def sizes(self) -> MeshSizes:
+        """Both."""
+        return MeshSizes(self.size, self.open_size or self.size)
 
     @cached_property
     def wall_edges(self) -> Indices:
@@ -51,12 +60,24 @@ class FloorMesh(Triangles):
 
 def mesh_plan(plan: FloorPlan, *, size: float | None = None) -> FloorMesh:
     """Mesh a plan with triangles of about `size` metres, by default chosen from the plan."""
-    size = choose_mesh_size(plan, size)
+    return graded_mesh(plan, choose_mesh_sizes(plan, size, may_grade=False))
+
+
+def graded_mesh(
+    plan: FloorPlan, sizes: MeshSizes, details: Sequence[shapely.Geometry] = ()
+) -> FloorMesh:
+    """A mesh that is fine at the plan's openings, passages and corners, and along the `details`."""
+    size, is_graded = sizes.finest, sizes.coarsest > sizes.finest
     # Map coordinates would cost Gmsh most of its digits.
     origin = np.array(plan.levels.true_shape(plan.walkable).bounds[:2])
     model, surfaces = draw_plan(plan, size, origin)
     nodes = plan.walkable.area / size**2
-    options = {"Mesh.MeshSizeMax": size, "Mesh.Smoothing": 1 if nodes > _LARGE else 3}
+    options = {"Mesh.MeshSizeMax": sizes.coarsest, "Mesh.Smoothing": 1 if nodes > _LARGE else 3}
+    options["Mesh.LcIntegrationPrecision"] = 1e-3 if is_graded else 1e-9
+    if is_graded:
+        model.fine_places = (fine_places(plan, sizes, details) - [*origin, 0]).tolist()
+        model.grading = {"SizeMin": size, "SizeMax": sizes.coarsest, "DistMin": 0}
+        model.grading["DistMax"] = distance_for(sizes.coarsest, sizes)
     seconds = limits.MESH_SECONDS * (
         1 + (nodes + 10 * len(model.points)) / limits.MESH_NODES_IN_TIME
     )
@@ -96,6 +117,7 @@ def mesh_plan(plan: FloorPlan, *, size: float | None = None) -> FloorMesh:
         triangles=triangles,
         exit_edges=exit_edges,
         size=size,
+        open_size=sizes.coarsest if is_graded else None,
         levels=plan.levels,
         node_levels=level[tags[order]] if plan.levels.are_stacked else None,
     )

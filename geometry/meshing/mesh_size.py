@@ -1,6 +1,7 @@
 """Chooses and checks the size of a mesh's triangles."""
 
 import math
+from typing import NamedTuple
 
 from geometry.building.plan import FloorPlan
 from geometry.support.errors import InputError, require_positive
@@ -10,14 +11,50 @@ _MOST_NODES_BY_DEFAULT = 300_000
 _NODES_OF_A_QUICK_RUN = 15_000
 _AREA_PER_NODE = math.sqrt(3) / 2
 """In units of the mesh size squared, for equilateral triangles."""
+_LARGEST_BY_DEFAULT, _EDGES_ACROSS_THE_FLOOR = 0.8, 30
+_WORTH_GRADING = 1.5
+"""The least ratio of the two sizes."""
 
 
-def choose_mesh_size(plan: FloorPlan, size: float | None) -> float:
-    """The size that the user gave, if it suits the plan, or else the default."""
-    require_positive("The mesh size", size)
-    size = size or default_mesh_size(plan)
-    _require_sensible(plan, size)
-    return size
+class MeshSizes(NamedTuple):
+    """Edge lengths in metres: at openings and corners, and on open floor."""
+
+    finest: float
+    coarsest: float
+
+    @classmethod
+    def of(cls, size: "MeshSize") -> "MeshSizes":
+        """From one size, or from two."""
+        return cls(*size) if isinstance(size, tuple | list) else cls(size, size)
+
+    def refined(self, factor: float) -> "MeshSizes":
+        """Both divided by this factor."""
+        return MeshSizes(*(float(f"{size / factor:.3g}") for size in self))
+
+    def __str__(self) -> str:
+        return " to ".join(f"{size:g}" for size in dict.fromkeys(self)) + " m"
+
+
+type MeshSize = float | tuple[float, float]
+"""One size for the whole floor, or the two of `MeshSizes`."""
+
+
+def choose_mesh_sizes(plan: FloorPlan, size: MeshSize | None, *, may_grade: bool) -> MeshSizes:
+    """The sizes that the user gave, if they suit the plan, or else the default."""
+    if size is None:
+        finest = default_mesh_size(plan)
+        coarsest = math.sqrt(plan.walkable.area) / _EDGES_ACROSS_THE_FLOOR
+        coarsest = round(min(coarsest, _LARGEST_BY_DEFAULT), 2)
+        size = (finest, coarsest) if may_grade and coarsest >= _WORTH_GRADING * finest else finest
+    sizes = MeshSizes.of(size)
+    for each in sizes:
+        require_positive("The mesh size", each)
+        _require_sensible(plan, each)
+    if sizes.finest > sizes.coarsest:
+        raise InputError(f"The mesh sizes are {sizes}. Give the smaller one first.")
+    if sizes.finest < sizes.coarsest and not may_grade:
+        raise InputError(f"Only the continuum takes a graded mesh. Give one size, not {sizes}.")
+    return sizes
 
 
 def default_mesh_size(plan: FloorPlan) -> float:

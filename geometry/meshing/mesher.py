@@ -7,6 +7,7 @@ import atexit
 import contextlib
 import os
 import pickle
+import select
 import signal
 import subprocess
 import sys
@@ -16,6 +17,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from geometry.support.arrays import Floats, Indices
+from geometry.support.child_process import ONE_BLAS_THREAD
+from geometry.support.spare_time import fill_wait
 
 
 @dataclass
@@ -27,6 +30,9 @@ class Model:
     loops: list[list[int]] = field(default_factory=list)
     surfaces: list[list[int]] = field(default_factory=list)
     exits: list[list[int]] = field(default_factory=list)
+    fine_places: list[list[float]] = field(default_factory=list)
+    grading: dict[str, float] = field(default_factory=dict)
+    """The settings of Gmsh's `Threshold` field, over the distance from the nearest fine place."""
 
 
 class Elements(NamedTuple):
@@ -56,12 +62,14 @@ def add(things: list[Any], thing: Any) -> int:
 def triangulate(model: Model, options: dict[str, float], *, seconds: float) -> Elements:
     """Mesh the model within so many seconds of processor time."""
     with _one_at_a_time:
-        worker = _worker()
-        assert worker.stdin and worker.stdout
+        worker = start_worker()
+        answers = worker.stdout
+        assert worker.stdin and answers
         try:
             pickle.dump((vars(model), options, seconds), worker.stdin)
             worker.stdin.flush()
-            answer = pickle.load(worker.stdout)
+            fill_wait(lambda: bool(select.select([answers], [], [], 0)[0]))
+            answer = pickle.load(answers)
         except (EOFError, BrokenPipeError, pickle.UnpicklingError):
             status = worker.wait()
             end_worker()
@@ -92,13 +100,14 @@ def end_worker() -> None:
             worker.communicate()
 
 
-def _worker() -> subprocess.Popen[bytes]:
+def start_worker() -> subprocess.Popen[bytes]:
+    """Unless there is one. A command can call this early, to have it ready."""
     worker = _workers.get(os.getpid())
     if worker is None or worker.poll() is not None:
         worker = _workers[os.getpid()] = subprocess.Popen(
             [sys.executable, "-P", str(Path(__file__).with_name("gmsh_worker.py"))],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            env=os.environ | ONE_BLAS_THREAD,
         )
     return worker

@@ -14,7 +14,7 @@ from geometry.building.plan import FloorPlan
 from geometry.readers.drawings.tracing import PlanError, Tracing
 from geometry.readers.request import Request
 from geometry.support import limits
-from geometry.support.child_process import run_module
+from geometry.support.child_process import ONE_BLAS_THREAD, run_module
 from geometry.support.errors import InputError
 
 _BUSIEST = 8
@@ -41,8 +41,7 @@ def read_in_child(request: Request) -> tuple[FloorPlan, Tracing]:
                 "geometry.readers.child",
                 scratch,
                 time_limit=_BUSIEST * seconds,
-                # Each idle thread would reserve memory that counts against the limit.
-                variables={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
+                variables=ONE_BLAS_THREAD,
             )
         except subprocess.TimeoutExpired:
             raise too_slow from None

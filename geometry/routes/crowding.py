@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import scipy.sparse
 
+from geometry.meshing.diffusion import Diffusion
 from geometry.routes.network import Links
 from geometry.support.arrays import Floats, Indices
 
@@ -31,10 +32,14 @@ class Crowding:
         self._at_openings = np.append(np.flatnonzero(links.exit >= 0), links.ends[~is_open])
         ends = links.ends.astype(np.int32)[is_open].T
         joined = scipy.sparse.csr_array((np.ones(ends.shape[1], bool), ends), shape=(nodes, nodes))
-        self._sweep = (joined + joined.T + scipy.sparse.eye_array(nodes, dtype=bool)).astype(float)
-        self._counts = np.diff(self._sweep.indptr)
-        self._sweep.data /= self._counts.repeat(self._counts)
-        self._sweeps = math.ceil(2 * _BLUR**2 / np.median(links.area))
+        mean = (joined + joined.T + scipy.sparse.eye_array(nodes, dtype=bool)).astype(float)
+        self._counts = np.diff(mean.indptr)
+        self._coarseness = np.ones(nodes) if links.coarseness is None else links.coarseness
+        # A sweep moves each node to the mean round it, but a coarse node only part of the way.
+        mean.data /= (self._counts * self._coarseness).repeat(self._counts)
+        mean.setdiag(mean.diagonal() + (1 - 1 / self._coarseness))
+        sweeps = math.ceil(2 * _BLUR**2 / np.median(links.area / self._coarseness))
+        self._blurred = Diffusion(mean, sweeps)
         self._blurred_area = self._blurred(self._area)
 
     def factor(self, persons: Floats) -> Floats:
@@ -44,27 +49,22 @@ class Crowding:
 
     def change(self, old: Floats, new: Floats) -> float:
         """How much two factors differ, as a share of what they add to the cost of the floor."""
-        added = (np.maximum(old, new) - 1) @ self._area
-        return float(np.abs(new - old) @ self._area / (added + _NEGLIGIBLE))
+        # A dot product would wake BLAS's threads, which then spin beside the run.
+        added = ((np.maximum(old, new) - 1) * self._area).sum()
+        return float((np.abs(new - old) * self._area).sum() / (added + _NEGLIGIBLE))
 
     def off_divides(self, factor: Floats, catchment: Indices) -> Floats:
         """The factor, raised where two catchments meet on open floor, to that at their openings.
 
         Or else people would walk round their own queue, and so stray to another opening.
         """
-        own = catchment.astype(np.int32)
-        entries = np.flatnonzero(own.repeat(self._counts) != own[self._sweep.indices])
-        divide = self._sweep.indices[entries]
+        own, neighbours = catchment.astype(np.int32), self._blurred.neighbours
+        divide = neighbours[own.repeat(self._counts) != own.take(neighbours)]
         if len(divide) == 0:
             return factor
         queue, raised = np.zeros(catchment.max() + 2), np.zeros(len(catchment))
         np.maximum.at(queue, catchment[self._at_openings], factor[self._at_openings] - 1)
-        raised[divide] = queue[catchment[divide]]
+        raised[divide] = queue[catchment[divide]] / np.sqrt(self._coarseness[divide])
         # The blur flattens a line by about this factor.
-        raised = 2 * self._sweeps**0.5 * self._blurred(raised)
+        raised = 2 * self._blurred.sweeps**0.5 * self._blurred(raised)
         return np.maximum(factor, np.minimum(1 + raised, _MOST))
-
-    def _blurred(self, amounts: Floats) -> Floats:
-        for _ in range(self._sweeps):
-            amounts = self._sweep @ amounts
-        return amounts

@@ -20,12 +20,14 @@ class Links(NamedTuple):
     Attributes:
         ends: shape (links, 2). Each is listed in one direction, or in both.
         door, exit, area: as in a `Network`.
+        coarseness: in a graded mesh, how many nodes of its finest part each node stands for.
     """
 
     ends: Indices
     door: Indices
     exit: Indices
     area: Floats
+    coarseness: Floats | None = None
 
 
 class Network(NamedTuple):

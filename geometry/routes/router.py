@@ -74,12 +74,14 @@ class Router:
         exit = np.full(len(self._mesh.points), NO_OPENING)
         for index, ends in enumerate(self._mesh.exit_edges):
             exit[ends] = index
-        return Links(self._edges(), self.cell_doors.ravel(), exit, self._mesh.node_areas)
+        mesh = self._mesh
+        coarseness = np.maximum(mesh.node_areas / mesh.size**2, 1) if mesh.open_size else None
+        return Links(self._edges(), self.cell_doors.ravel(), exit, mesh.node_areas, coarseness)
 
     @cached_property
     def network(self) -> Network:
         """The mesh's nodes and edges."""
-        edges, _, exit, area = self.links()
+        edges, _, exit, area, _ = self.links()
         both = np.concatenate([edges, edges[:, ::-1]])
         _, kept = np.unique(both @ [len(exit), 1], return_index=True)
         cost = np.abs(np.diff(self.ground.points[edges])).ravel() * self.ground.slowness.repeat(3)

@@ -21,7 +21,7 @@ class Narrowings:
 
     def up_to(self, width: float) -> np.ndarray:
         """The narrowings no wider than this, as lines."""
-        corners = shapely.points(np.concatenate([*map(_projecting_corners, rings(self._floor))]))
+        corners = shapely.points(projecting_corners(self._floor))
         corner, wall = self._walls.query(corners, "dwithin", distance=width)
         chords = shapely.shortest_line(corners[corner], self._walls.geometries[wall])
         chords = chords[shapely.length(chords) > 1e-4]
@@ -41,6 +41,9 @@ class Narrowings:
         return distance * shapely.contains_xy(self._floor, points)
 
 
-def _projecting_corners(ring: shapely.LinearRing) -> Floats:
-    corners = shapely.get_coordinates(shapely.remove_repeated_points(ring))[:-1]
-    return corners[turning_angles(corners) < -1e-6]
+def projecting_corners(floor: Area) -> Floats:
+    """Those that point into the floor, so that people walk round them."""
+    outlines = (
+        shapely.get_coordinates(shapely.remove_repeated_points(x))[:-1] for x in rings(floor)
+    )
+    return np.concatenate([corners[turning_angles(corners) < -1e-6] for corners in outlines])

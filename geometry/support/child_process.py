@@ -6,6 +6,17 @@ import sys
 from collections.abc import Mapping
 from pathlib import Path
 
+from geometry.support.spare_time import fill_wait
+
+ONE_BLAS_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+"""Idle BLAS threads spin, and reserve memory. Each build of OpenBLAS reads one of these."""
+
+
+def use_one_blas_thread() -> None:
+    """In this process and its children, unless the user has chosen. Call it before NumPy loads."""
+    for name, value in ONE_BLAS_THREAD.items():
+        os.environ.setdefault(name, value)
+
 
 def module_command(
     module: str, *arguments: str | Path, variables: Mapping[str, str] | None = None
@@ -31,14 +42,20 @@ def run_module(
         subprocess.TimeoutExpired: after `time_limit` seconds; the child is killed.
     """
     command, environment = module_command(module, *arguments, variables=variables)
-    return subprocess.run(
+    with subprocess.Popen(
         command,
         cwd=folder,
         env=environment,
         stdin=subprocess.DEVNULL,
-        capture_output=True,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
         encoding="utf-8",
         errors="replace",
-        timeout=time_limit,
-        check=False,
-    )
+    ) as child:
+        try:
+            fill_wait(lambda: child.poll() is not None)
+            output = child.communicate(timeout=time_limit)
+        except BaseException:
+            child.kill()
+            raise
+    return subprocess.CompletedProcess(command, child.returncode, *output)

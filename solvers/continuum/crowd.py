@@ -14,6 +14,7 @@ from geometry.routes.marching import NO_WAY
 from geometry.routes.network import crossings
 from geometry.scenario.distribution import Distribution
 from geometry.scenario.source import Source
+from geometry.shapes.nearness import pieces
 from geometry.support.arrays import Floats
 from geometry.support.errors import InputError
 from solvers.continuum.fem.cuts import Cuts, cuts_of
@@ -116,10 +117,12 @@ def _density(source: Source, problem: Problem, counted: Floats) -> Floats:
     if source.positions is None and len(counted):
         inner = area.buffer(-0.002)
         rim = np.flatnonzero((density > 0) & ~shapely.contains_xy(inner, mesh.places))
-        ways = shapely.get_coordinates(
-            shapely.shortest_line(shapely.points(mesh.places[rim]), inner)
-        )
-        kept[rim[crossings(ways, np.arange(len(ways)).reshape(-1, 2), counted, mesh.levels)[0]]] = 0
+        if len(rim) and not inner.is_empty:
+            points, sides = shapely.points(mesh.places[rim]), pieces(inner.boundary)
+            nearest = sides[shapely.STRtree(sides).nearest(points)]
+            ways = shapely.get_coordinates(shapely.shortest_line(points, nearest))
+            links = np.arange(len(ways)).reshape(-1, 2)
+            kept[rim[crossings(ways, links, counted, mesh.levels)[0]]] = 0
     if source.body_width:
         routes = problem.router.routes(problem.rules.without_closures(source.destination))
         kept[routes.distance >= NO_WAY] = 0

@@ -57,7 +57,8 @@ class Scheme(ABC):
         if parameters.wall == "no-slip":
             operators = with_no_slip_walls(operators)
         self.comm, self.model = domain.comm, coefficients_of(parameters, laws.table, laws.top_speed)
-        self.nodes = nodes = nodes_of(operators)
+        self.halo = Halo(self.comm, operators.halo) if self.comm.size > 1 else None
+        self.nodes = nodes = nodes_of(operators, self.halo.with_ghosts if self.halo else np.array)
         nodes.resolve[:] = parameters.resolve(NORMAL)
         self.class_nodes = [nodes] + [
             nodes._replace(**{name: getattr(nodes, name).copy() for name in _OWN})
@@ -65,7 +66,6 @@ class Scheme(ABC):
         ]
         self.body_areas = np.array(body_areas, float)
         self.is_mixture = has_standing or tuple(body_areas) != (1.0,)
-        self.halo = Halo(self.comm, operators.halo) if self.comm.size > 1 else None
         self.capacity, self.counted = np.full((len(body_areas), cuts.total), np.inf), cuts.counted
         self.standing, self._parameters = np.zeros(len(operators.area)), parameters
 

@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
 from typing import Any
 
-from geometry.support.child_process import module_command
+from geometry.support.child_process import ONE_BLAS_THREAD, module_command
 from geometry.support.errors import InputError
 from solvers.parallel.interrupts import forget_stop, request_stop
 
@@ -69,7 +69,7 @@ class Worker:
             return
         self._scratch.mkdir(parents=True, exist_ok=True)
         self._pipe, theirs = Pipe()
-        variables = {"TMPDIR": str(self._scratch), "OPENBLAS_NUM_THREADS": "1"}
+        variables = {"TMPDIR": str(self._scratch)} | ONE_BLAS_THREAD
         command, environment = module_command(
             __name__, str(theirs.fileno()), self._scratch, variables=variables
         )

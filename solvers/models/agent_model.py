@@ -57,9 +57,11 @@ class AgentModel(ModelBase):
             self._detectors.follow(self._unfolded())
         self._solve_seconds += time.perf_counter() - started
         if until == 0 or until // self._peak_interval > self._peaks.time // self._peak_interval:
-            people = self._unfolded()
-            sizes = self._body_areas[people.group]
-            self._peaks.add(until, *self._field_maker.densities(people, sizes))
+            people, density = self._unfolded(), self._spread()["density"]
+            sizes, packing = self._body_areas[people.group], density
+            if (sizes != 1).any():
+                packing = self._field_maker.packing(people, sizes)
+            self._peaks.add(until, density, packing)
 
     def sample(self) -> Sample:
         """Count the crowd. Casualties neither remain nor are out."""

@@ -53,6 +53,11 @@ class ModelKind(NamedTuple):
         return self.crowd.prepare(parameters, problem)
 
     @property
+    def model(self) -> str:
+        """The module whose import brings in all that a run needs."""
+        return f"{self.package}.{'crowd' if self.has_agents else 'model'}"
+
+    @property
     def crowd(self) -> Any:
         """The module that lays the people on the floor."""
         return import_module(f"{self.package}.crowd")

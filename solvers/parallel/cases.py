@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from mpi4py import MPI
 
+from geometry.support.child_process import ONE_BLAS_THREAD
 from solvers.parallel.interrupts import OrderlyStop
 from solvers.parallel.ranks import MpiRanks, alone, lead, receive, send
 
@@ -85,7 +86,7 @@ def _on_cores(work: Callable[[Any], Any], cases: list[Any], keep: Listener, work
     pool = loky.get_reusable_executor(
         workers,
         timeout=60,
-        env={"OPENBLAS_NUM_THREADS": "1"},
+        env=ONE_BLAS_THREAD,
         initializer=_end_with,
         initargs=(os.getpid(),),
     )

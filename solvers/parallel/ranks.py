@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 from mpi4py import MPI
 
+from geometry.support.child_process import use_one_blas_thread
 from geometry.support.command import RANK_VARIABLES, Parser
 from solvers.parallel.interrupts import OrderlyStop, ignoring_signals
 from solvers.parallel.launcher import refuse, unconnected_copies
@@ -102,6 +103,7 @@ def lead_command(
     parser: Parser, action: Callable[[Any], int | None], arguments: Sequence[str] | None
 ) -> int:
     """Run a command on rank 0, and give every rank its exit status."""
+    use_one_blas_thread()
     if problem := unconnected_copies(MPI.COMM_WORLD.size):
         refuse(problem)
     return lead(lambda _: parser.run(action, arguments))

@@ -5,13 +5,16 @@ Only rank 0 has a writer, and of an ensemble only the first run.
 
 import time
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from mpi4py import MPI
 
 from analysis.results.egress import NOBODY
 from analysis.results.folder import SAMPLE_INTERVAL, Outcome
+from analysis.results.people import People
 from analysis.results.result import EvacuationResult
+from analysis.results.vtk_files import Fields
 from analysis.results.vtk_series import Piece
 from analysis.results.writer import RunWriter
 from solvers.models.protocol import Model
@@ -88,7 +91,7 @@ class _Tables:
             self._writer.add_counts(now.time, now.remaining, now.evacuated, now.probes)
             self._writer.add_measures(now.time, now.crossed, now.queues, now.areas, now.occupants)
             if self._writer.wants_positions and (people := model.people(unfolded=True)) is not None:
-                self._writer.add_positions(now.time, people)
+                self._writer.background.add(partial(self._writer.add_positions, now.time, people))
 
 
 class _Frames:
@@ -97,22 +100,31 @@ class _Frames:
     def __init__(self, interval: float, comm: MPI.Intracomm, writer: RunWriter | None) -> None:
         self.interval, self.last_time, self._comm, self._writer = interval, -1.0, comm, writer
         self._piece: Piece | None = None
+        self._rank, self._ranks = comm.rank, comm.size  # the background thread must not call MPI
 
     def __call__(self, model: Model) -> None:
-        comm, writer = self._comm, self._writer
         if model.time <= self.last_time:
             return
         self.last_time, self._piece = model.time, self._piece or model.piece()
         fields = {name: x for name, x in model.fields()._asdict().items() if x is not None}
         fields |= {f"density_{n}": x for n, x in enumerate(fields.pop("class_densities"), 1)}
-        path = _from_leader(comm, writer.fields.next_file() if writer else Path())
-        self._piece.write(path, fields, rank=comm.rank, ranks=comm.size)
-        if comm.size > 1:
+        write = partial(self._write, model.time, self._piece, fields, model.people(unfolded=True))
+        if self._writer and self._ranks == 1:
+            self._writer.background.add(write)
+        else:
+            write()
+
+    def _write(self, time: float, piece: Piece, fields: Fields, people: People | None) -> None:
+        comm, writer = self._comm, self._writer
+        path = writer.fields.next_file() if writer else Path()
+        path = comm.bcast(path) if self._ranks > 1 else path
+        piece.write(path, fields, rank=self._rank, ranks=self._ranks)
+        if self._ranks > 1:
             comm.Barrier()  # the index lists only whole frames
         if writer:
-            writer.fields.add(model.time, is_pieced=comm.size > 1)
-            if (people := model.people(unfolded=True)) is not None:
-                writer.add_people(model.time, people)
+            writer.fields.add(time, is_pieced=self._ranks > 1)
+            if people is not None:
+                writer.add_people(time, people)
 
 
 class _Checkpoint:
@@ -141,6 +153,7 @@ class _Checkpoint:
         if is_due:
             state = model.state() | {"last_frame": self._frames.last_time}
             if self._writer:
+                self._writer.background.finish()
                 self._writer.checkpoints.save(_LATEST, state)
             rest = (time.monotonic() - started) / _CHECKPOINT_SHARE
             self._due = started + max(self._schedule.checkpoint_interval, rest)

@@ -12,13 +12,14 @@ from geometry.support.errors import InputError, require_positive
 from solvers.models.registry import find_model
 from solvers.parallel.ranks import MpiRanks, is_leading, lead
 from solvers.running.extensions import Extensions, offered, offering
-from solvers.running.mesh_error import REFINEMENT, add_mesh_error
+from solvers.running.mesh_error import add_mesh_error, finer_mesh
 from solvers.running.method import METHOD_VERSION, parameters_to_go_on_with
 from solvers.running.preconditions import require_few_runs, require_runnable
 
 if TYPE_CHECKING:
     from mpi4py import MPI
 
+    from geometry.meshing.mesh_size import MeshSize
     from geometry.scenario import Scenario
     from solvers.continuum.physics.laws import Laws
     from solvers.continuum.physics.terms import Term
@@ -31,7 +32,7 @@ def run_evacuation(
     model: str = "continuum",
     preset: str = "design",
     parameters: Mapping[str, object] | None = None,
-    mesh_size: float | None = None,
+    mesh_size: "MeshSize | None" = None,
     max_time: float | None = None,
     seed: int = 0,
     runs: int = 1,
@@ -62,7 +63,8 @@ def run_evacuation(
         model: continuum, social-force or grid.
         preset: design, lab, panic or paper.
         parameters: changes to the preset, by name.
-        mesh_size: in metres; by default chosen from the plan.
+        mesh_size: in metres, for the whole floor. The continuum also takes a pair: the size at
+            openings and corners, and that on open floor. By default it is chosen from the plan.
         max_time: the simulated seconds after which to give up; by default far more than needed.
         seed: for the agent models. The runs of an ensemble take `seed`, `seed` + 1 and so on.
         runs: the size of the ensemble. The folder holds the first run, and the figures of all.
@@ -207,7 +209,7 @@ def run_evacuation(
             return run
         same: dict[str, Any] = {"preset": preset, "parameters": parameters, "max_time": max_time}
         same |= extensions._asdict()
-        finer = float(f"{run.summary['mesh_size_m'] / REFINEMENT:.3g}")
+        finer = finer_mesh(run)
         with scratch_run(
             scenario, mesh_size=finer, all_ranks=all_ranks, progress=progress, **same
         ) as second:

@@ -67,7 +67,7 @@ def plan_job(
     return Job(
         partial(_run_continuum, schedule, parcel),
         available if all_ranks else min(available, max(nodes // fewest, 1)),
-        f"{nodes:,} nodes {layout.problem.mesh.size:g} m apart" + ", from the UFL forms" * is_ufl,
+        f"{nodes:,} nodes {layout.problem.mesh.sizes} apart" + ", from the UFL forms" * is_ufl,
         "the mesh is small; see --all-ranks",
         ("The continuum model is not random, so it ran once.",) * (len(seeds) > 1),
     )

@@ -5,12 +5,20 @@ import math
 from analysis.results.folder import write_summary
 from analysis.results.run import Run
 
-REFINEMENT = math.sqrt(2)
+_REFINEMENT = math.sqrt(2)
 """Of the second mesh, which then costs about three times as much as the first."""
 
 _ORDER = 2
 _SAFETY = 3.0
 """Two meshes cannot show the true order, which is lower at shocks and in the routes."""
+
+
+def finer_mesh(first: Run) -> tuple[float, float]:
+    """The sizes of the second mesh."""
+    from geometry.meshing.mesh_size import MeshSizes
+
+    finest = first.summary["mesh_size_m"]
+    return MeshSizes(finest, first.summary.get("open_mesh_size_m", finest)).refined(_REFINEMENT)
 
 
 def add_mesh_error(first: Run, second: Run) -> None:

@@ -8,6 +8,7 @@ from geometry.support.limits import MOST_CELLS, MOST_RUNS
 from solvers.models.registry import ModelKind
 
 if TYPE_CHECKING:
+    from geometry.meshing.mesh_size import MeshSize
     from geometry.scenario import Scenario
 
 
@@ -24,13 +25,13 @@ def require_runnable(
     parameters: Any,
     *,
     probes: Sequence[tuple[float, ...]],
-    mesh_size: float | None,
+    mesh_size: "MeshSize | None",
 ) -> None:
     """Check what can be checked without a mesh."""
-    from geometry.meshing.mesh_size import choose_mesh_size
+    from geometry.meshing.mesh_size import choose_mesh_sizes
 
     plan = scenario.plan
-    choose_mesh_size(plan, mesh_size)
+    choose_mesh_sizes(plan, mesh_size, may_grade=not model.has_agents)
     if size := getattr(parameters, "cell_size", None):
         boxes = [x.envelope.area for x in plan.levels.split(plan.walkable)]
         if (cells := sum(boxes) / size**2) > MOST_CELLS:

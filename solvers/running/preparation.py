@@ -2,13 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, partial
+from importlib import import_module
 from typing import Any
 
 from analysis.results.result import EvacuationResult, HandCalculation
-from geometry.meshing.mesh import FloorMesh, mesh_plan
+from geometry.meshing.mesh import FloorMesh, graded_mesh
+from geometry.meshing.mesh_size import MeshSize, choose_mesh_sizes
 from geometry.scenario import Scenario
 from geometry.scenario.bodies import fit_bodies
+from geometry.scenario.details import details_of
+from geometry.support.spare_time import in_spare_time
 from solvers.hand_calculation.calculation import calculate_by_hand
 from solvers.models.registry import PRESET_NOTICES, find_model
 from solvers.running import summary
@@ -21,18 +25,15 @@ class Preparation:
 
     Attributes:
         scenario: with its people fitted to the model.
+        hand: the second opinion.
         record: the entries of `summary.json` for the laws, the terms and the back end.
     """
 
     scenario: Scenario
     layout: Any
     notices: tuple[str, ...]
+    hand: HandCalculation
     record: dict[str, Any]
-
-    @cached_property
-    def hand(self) -> HandCalculation:
-        """The second opinion."""
-        return calculate_by_hand(self.scenario, speed=self.layout.parameters.free_speed)
 
     def conclude(
         self, runs: Sequence[EvacuationResult], notices: Sequence[str] = ()
@@ -54,7 +55,7 @@ def prepare(
     model: str,
     preset: str,
     parameters: Mapping[str, object],
-    mesh_size: float | None,
+    mesh_size: MeshSize | None,
     probes: Sequence[tuple[float, ...]],
     is_scripted: bool,
     mesh: FloorMesh | None = None,
@@ -79,7 +80,11 @@ def prepare(
         fitted = fitted.as_in_first_release()
     else:
         fitted = fit_bodies(fitted, radius=kind.widened_radius(preset, values))
-    mesh = mesh or mesh_plan(scenario.plan, size=mesh_size)
+    hand = cache(partial(calculate_by_hand, fitted, speed=values.free_speed))
+    if mesh is None:
+        sizes = choose_mesh_sizes(scenario.plan, mesh_size, may_grade=not kind.has_agents)
+        with in_spare_time(partial(import_module, kind.model), hand):
+            mesh = graded_mesh(scenario.plan, sizes, details_of(fitted, probes))
     layout = kind.prepare(fitted, values, mesh, probes, is_scripted=is_scripted)
     if extensions.terms:
         from solvers.continuum.model import record_terms
@@ -89,6 +94,7 @@ def prepare(
         scenario=fitted,
         layout=layout,
         notices=(*fitted.notices, *notices, *_own_physics(record), *layout.notices),
+        hand=hand(),
         record=record,
     )
 

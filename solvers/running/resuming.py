@@ -11,6 +11,7 @@ from analysis.results.folder import SETTINGS, Outcome, write_summary
 from analysis.results.run import Run, open_run
 from geometry.building.plan import FloorPlan
 from geometry.meshing.mesh import FloorMesh
+from geometry.meshing.mesh_size import MeshSize, MeshSizes
 from geometry.problem.problem import Problem
 from geometry.scenario.description import describe_floor
 from geometry.support.errors import InputError
@@ -52,7 +53,7 @@ def resumable(folder: Path, problem: Problem, settings: dict[str, Any]) -> Itera
         with deferring_signals(), saying_on_abort(hint):
             write_summary(folder, unfinished | settings, SETTINGS)
             # Another release of Gmsh may mesh the floor differently.
-            names = ("points", "triangles", "exit_edges", "size", "node_levels")
+            names = ("points", "triangles", "exit_edges", "size", "open_size", "node_levels")
             Checkpoints(folder).save("mesh", {name: getattr(problem.mesh, name) for name in names})
             yield
     except (KeyboardInterrupt, OSError) as error:
@@ -65,10 +66,11 @@ def has_ended(run: Run) -> bool:
     return run.result.outcome not in (Outcome.TIME_LIMIT, Outcome.STOPPED, Outcome.UNFINISHED)
 
 
-def require_same(earlier: Run, settings: Mapping[str, Any], mesh_size: float | None) -> None:
+def require_same(earlier: Run, settings: Mapping[str, Any], mesh_size: MeshSize | None) -> None:
     """Refuse to go on with other settings than those that the run was started with."""
     now = json.loads(json.dumps({key: settings[key] for key in _MUST_AGREE if key in settings}))
-    now["mesh_size_m"] = mesh_size or earlier.summary["mesh_size_m"]
+    if mesh_size:
+        now["mesh_size_m"], now["open_mesh_size_m"] = MeshSizes.of(mesh_size)
     del now["input"]["name"]  # a file may be renamed
     _require_unchanged(earlier, now)
 

@@ -44,6 +44,7 @@ def describe_input(scenario: Scenario, problem: Problem, parameters: Any) -> dic
         "start_area_m2": scenario.start_area.area,
         "people": problem.people,
         "mesh_size_m": problem.mesh.size,
+        "open_mesh_size_m": problem.mesh.sizes.coarsest,
         "scenario": describe_scenario(scenario),
         "probes": problem.plan.levels.true(problem.probes).tolist(),
         "parameters": parameters.model_dump(),

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from analysis import Bottleneck
-from geometry.meshing.mesh_size import default_mesh_size
+from geometry.meshing.mesh_size import choose_mesh_sizes
 from geometry.support.arrays import Floats
 from solvers.models.registry import MODELS
 from solvers.parallel.cases import run_cases
@@ -48,8 +48,10 @@ def measure_trial(case: tuple[Trial, int]) -> tuple[float, ...]:
         with scratch_run(corridor_scenario(), max_time=14, mesh_size=0.9, **options) as run:
             return tuple(run.measures[f"speed {d}"][run.egress.time >= 10].mean() for d in CORRIDOR)
     scenario = experiment.scenario()
-    size = default_mesh_size(scenario.plan) / refinement
-    with scratch_run(scenario, mesh_size=size, trajectories=False, **options) as run:
+    size = choose_mesh_sizes(scenario.plan, None, may_grade=not MODELS[model].has_agents)
+    with scratch_run(
+        scenario, mesh_size=size.refined(refinement), trajectories=False, **options
+    ) as run:
         if run.evacuation_time is None:
             raise RuntimeError(f"The {model} model did not empty {experiment.name}, seed {seed}.")
         series, time = run.measures, run.egress.time

@@ -36,10 +36,11 @@ def feel_people(
             pair = pairs[index]
             offset = pair_at(places, pair.member) - pair_at(places, pair.other)
             squares, reach = offset * offset, pair.radii + model.reach
-            doubts |= pair.may_be_parted
-            radii[count], chosen[count] = pair.radii, index
-            put(apart, count, offset)
-            count += unsigned(lane(squares, 0) + lane(squares, 1) < reach * reach)
+            # The same pairs are in reach step after step, so the processor learns this branch.
+            if lane(squares, 0) + lane(squares, 1) < reach * reach:
+                radii[count], chosen[count] = pair.radii, index
+                put(apart, count, offset)
+                count, doubts = count + unsigned(1), doubts | pair.may_be_parted
         if doubts:
             _part_by_walls(people, pairs, chosen[:count], barriers, apart)
 

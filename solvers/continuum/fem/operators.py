@@ -11,6 +11,7 @@ On a flight, the operators are those of its plan, but m_i is its area along the 
 are measured along the slope, as the laws of stairs are.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import mpi4py.MPI  # noqa: F401
@@ -25,6 +26,7 @@ from solvers.continuum.kernels.arrays import WALL, Boundary, Edges, Nodes, Stenc
 
 WALL_WEIGHT = 0.5
 """In the bound on the step. A wall passes nobody, and only damps the velocity across it."""
+_POWER_STEPS = 4
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -92,21 +94,37 @@ def assemble_operators(domain: Domain, *, exit_count: int) -> Operators:
     )
 
 
-def nodes_of(operators: Operators) -> Nodes:
+def nodes_of(operators: Operators, with_ghosts: Callable[[Floats], Floats]) -> Nodes:
     """The data of the owned nodes, with no heading yet."""
     area, (start, _, weights) = operators.area * operators.stretch, operators.stencil
-    edges, boundary, local = operators.edges, operators.boundary, len(operators.points)
-    perimeter = np.bincount(edges.ends.ravel(), np.repeat(edges.length, 2), local)
-    perimeter += WALL_WEIGHT * np.bincount(boundary.node, boundary.length, local)
     return Nodes(
         area=area,
-        girth=perimeter[: len(area)] / area,
+        girth=_girth(operators, area, with_ghosts),
         stiffness=np.add.reduceat(np.abs(weights[:, 2]), start[:-1].astype(np.int64)) / 2,
         heading=np.zeros((2, len(area))),
         speed_factor=np.ones(len(area)),
         gap_factor=np.ones(len(area)),
         resolve=np.zeros(2),
     )
+
+
+def _girth(operators: Operators, area: Floats, with_ghosts: Callable[[Floats], Floats]) -> Floats:
+    """Each node's part in a bound on how fast the upwind flux damps, for a wave speed of 1.
+
+    The faces round a node, over its area, are Gershgorin's bound. But one small node among larger
+    ones is more stable than that says. Any positive weights give a bound too (Collatz and
+    Wielandt), and a few steps of power iteration find good ones.
+    """
+    (i, j), length, owned = operators.edges.ends.T, operators.edges.length, len(area)
+    walls = WALL_WEIGHT * np.bincount(operators.boundary.node, operators.boundary.length, owned)
+    girth = weights = np.ones(owned)
+    for _ in range(_POWER_STEPS):
+        local = with_ghosts(weights)
+        faces = length * (local[i] + local[j]) / 2
+        summed = np.bincount(i, faces, len(local)) + np.bincount(j, faces, len(local))
+        girth = (summed[:owned] / weights + walls) / area
+        weights = weights * girth
+    return girth
 
 
 def _boundary(domain: Domain, exit_count: int) -> Boundary:

@@ -44,7 +44,7 @@ class Nodes(NamedTuple):
     area: Floats
     """The lumped mass m_i = ∫ φ_i."""
     girth: Floats
-    """The length of the faces round the node, over its area. See `operators.WALL_WEIGHT`."""
+    """About the length of the faces round the node, over its area. See `operators._girth`."""
     stiffness: Floats
     """The absolute row sum of the Laplacian, halved."""
     heading: Floats
