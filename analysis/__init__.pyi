@@ -14,7 +14,7 @@ from .measures.series import (
 from .measures.spectra import Spectrum, power_spectrum
 from .measures.statistics import Estimate, estimate
 from .plotting.plots import panels
-from .reporting.page import write_report
+from .reporting.writing import write_report
 from .results.egress import Egress
 from .results.frame import Frame
 from .results.people import People

@@ -39,6 +39,12 @@ def density_scale(peak: float) -> Scale:
     return Scale("Density (persons/m²)", 6 * math.ceil(peak / 6 - 1e-9), ListedColormap(colours))
 
 
+def warm_up() -> None:
+    """Load the graphics driver, the fonts and the shaders, by drawing a picture of nothing."""
+    with Canvas(floor := pyvista.Triangle(), height=TOP + BOTTOM) as canvas:
+        canvas._shoot(" ", np.zeros(floor.n_points), density_scale(1))
+
+
 class Canvas:
     """A context manager round the window. It shows one field at a time on the `floor`."""
 

@@ -4,7 +4,6 @@ It runs as a child process, because a broken graphics driver crashes instead of 
 """
 
 import math
-import sys
 
 import numpy as np
 from matplotlib import colormaps
@@ -12,7 +11,7 @@ from matplotlib.colors import ListedColormap
 from PIL import Image
 
 from analysis.plotting.building_view import BuildingView
-from analysis.plotting.canvas import Scale, density_scale
+from analysis.plotting.canvas import Scale, density_scale, warm_up
 from analysis.plotting.map_view import MapView
 from analysis.results.findings import head_count
 from analysis.results.folder import ANIMATION, BUILDING, MAPS, PEOPLE_MAP
@@ -20,10 +19,12 @@ from analysis.results.frame import Frame
 from analysis.results.run import Run, open_run
 from geometry.building.building import Building
 from geometry.support.arrays import Floats
+from geometry.support.standby import await_order
 
 _OCCUPIED = 0.05
 """In persons/m². Velocity is shown only where the crowd is denser."""
 
+_SHOWN = ("density", "velocity")
 _MOST_ANIMATION_FRAMES = 48
 _FRAME_MILLISECONDS = 160
 
@@ -33,7 +34,7 @@ def render_maps(run: Run) -> None:
     times = run.frame_times
     stride = math.ceil(len(times) / _MOST_ANIMATION_FRAMES)
     film_times = sorted({*times[::stride], times[-1]})
-    fastest = max(_speed(run.frame(time)).max(initial=0) for time in film_times[::4])
+    fastest = max(_speed(run.frame(time, only=_SHOWN)).max(initial=0) for time in film_times[::4])
     top_speed = 1.5 * max(math.ceil(fastest / 1.5 - 0.2), 1)
     density = density_scale(run.result.peak_density.value)
     speed = Scale("Speed (m/s)", top_speed, _pale("GnBu"))
@@ -64,7 +65,7 @@ def render_maps(run: Run) -> None:
 
     def still(view: MapView | BuildingView, time: float) -> np.ndarray:
         if not run.has_people:
-            frame = run.frame(time)
+            frame = run.frame(time, only=_SHOWN)
             if isinstance(view, BuildingView):
                 return view.picture(title(time), frame.fields["density"], density)
             return crowd(view, frame, frame.fields["density"], density)
@@ -120,4 +121,5 @@ def _pale(name: str) -> ListedColormap:
 
 
 if __name__ == "__main__":
-    render_maps(open_run(sys.argv[1]))
+    warm_up()
+    render_maps(open_run(await_order()))

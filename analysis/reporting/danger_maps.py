@@ -140,7 +140,7 @@ def _times(run: Run) -> list[float]:
 
 
 def _frames(run: Run) -> Iterator[Frame]:
-    return map(run.frame, _times(run))
+    return (run.frame(time, only=["density", "velocity"]) for time in _times(run))
 
 
 def _finite(values: Floats) -> Floats:

@@ -8,6 +8,7 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse
 from PIL import Image, ImageColor
 
 from analysis.reporting.danger_maps import DENSITY_COLOURS, DENSITY_LIMITS, colour_key
@@ -18,7 +19,7 @@ from geometry.meshing.interpolation import locate
 from geometry.support.arrays import Floats
 
 _MOST_FRAMES, _FEWEST_FRAMES = 150, 30
-_MOST_LETTERS = 4_000_000
+_MOST_CHARACTERS = 4_000_000
 _MOST_DOTS = 8000
 _MOST_PIXELS = 70_000
 _SPEED_LIMITS = (0, 0.2, 0.5, 1)
@@ -46,7 +47,7 @@ def playback(run: Run, sheets: list[Sheet]) -> Playback:
     every = run.frame_times
     times = sorted({*every[:: math.ceil(len(every) / (_MOST_FRAMES - 1))], every[-1]})
     frames = [paint(time) for time in times]
-    while sum(map(len, chain(*frames))) > _MOST_LETTERS and len(frames) > _FEWEST_FRAMES:
+    while sum(map(len, chain(*frames))) > _MOST_CHARACTERS and len(frames) > _FEWEST_FRAMES:
         frames, times = frames[:-1:2] + frames[-1:], times[:-1:2] + times[-1:]
     left = np.interp(times, run.egress.time, run.egress.remaining)
     clocks = [
@@ -97,7 +98,10 @@ def _density(run: Run, sheets: list[Sheet]) -> tuple[_Painter, str, list[tuple[s
     for index, (mesh, numbers) in enumerate(each.view.cells(first) for each in sheets):
         if len(numbers):
             nodes, weights = locate(mesh, pixels)
-            samplers[index] = numbers[nodes], weights
+            entries = weights.ravel(), numbers[nodes].ravel(), np.arange(0, nodes.size + 1, 3)
+            samplers[index] = scipy.sparse.csr_array(
+                entries, shape=(len(pixels), len(first.points))
+            )
     # Shades between the key's colours keep the enlarged picture from looking jagged.
     shades = np.linspace(0, 6.5, 66)
     anchors = [0, 0.3, *(np.array(DENSITY_LIMITS[1:]) + 0.5)]
@@ -105,9 +109,8 @@ def _density(run: Run, sheets: list[Sheet]) -> tuple[_Painter, str, list[tuple[s
     palette = np.column_stack([np.interp(shades, anchors, channel) for channel in colours.T])
 
     def image(field: Floats, index: int) -> str:
-        nodes, weights = samplers[index]
-        density = (field[nodes] * weights).sum(axis=1)
-        shade = np.nan_to_num(density / shades[1]).round().clip(0, len(shades) - 1)
+        shade = (samplers[index] @ np.nan_to_num(field / shades[1], posinf=0, neginf=0)).round()
+        shade = shade.clip(0, len(shades) - 1)
         picture = Image.fromarray(shade.astype(np.uint8).reshape(rows, columns))
         picture.putpalette(palette.round().astype(np.uint8).tobytes())
         picture.save(file := io.BytesIO(), "png")
@@ -118,7 +121,7 @@ def _density(run: Run, sheets: list[Sheet]) -> tuple[_Painter, str, list[tuple[s
         )
 
     def paint(time: float) -> list[str]:
-        field = run.frame(time).fields["density"]
+        field = run.frame(time, only=["density"]).fields["density"]
         return [image(field, n) if n in samplers else "" for n in range(len(sheets))]
 
     return paint, "Density (persons/m²)", colour_key(DENSITY_LIMITS, DENSITY_COLOURS)

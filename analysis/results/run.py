@@ -1,7 +1,7 @@
 """Reads a run folder."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -98,12 +98,12 @@ class Run:
         """Whether the model follows single people."""
         return (self.folder / PEOPLE).exists()
 
-    def frame(self, time: float) -> "Frame":
-        """The frame nearest to a time."""
+    def frame(self, time: float, *, only: Collection[str] | None = None) -> "Frame":
+        """The frame nearest to a time. Reading `only` some of its fields, by name, is quicker."""
         from analysis.results.frame import Frame
         from analysis.results.vtk_files import LEVEL
 
-        time, (points, corners, fields) = self._nearest(FIELDS, time)
+        time, (points, corners, fields) = self._nearest(FIELDS, time, only)
         mesh = {"points": points, "triangles": corners.reshape(-1, 3)}
         if LEVEL in fields:
             mesh |= {"levels": self.plan.levels, "node_levels": fields.pop(LEVEL)}
@@ -162,14 +162,16 @@ class Run:
                 "--model social-force or --model grid."
             )
 
-    def _nearest(self, index: str, time: float) -> tuple[float, tuple[Any, ...]]:
+    def _nearest(
+        self, index: str, time: float, only: Collection[str] | None = None
+    ) -> tuple[float, tuple[Any, ...]]:
         from analysis.results.vtk_files import read_frame
         from analysis.results.vtk_series import read_index
 
         entries = read_index(self.folder / index)
         wanted = min(time, entries[-1][0])  # from infinity, all are equally far
         time, path = min(entries, key=lambda entry: abs(entry[0] - wanted))
-        return time, read_frame(path)
+        return time, read_frame(path, only)
 
 
 def open_run(folder: str | Path) -> Run:

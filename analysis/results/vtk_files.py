@@ -5,8 +5,10 @@ and it cannot read a frame with no points.
 """
 
 import base64
+import re
 import zlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import chain
 from pathlib import Path
 from xml.etree import ElementTree
@@ -26,7 +28,7 @@ type Fields = Mapping[str, np.ndarray]
 
 _CELL_TYPES = {1: 1, 3: 5}
 """VTK's numbers for a vertex and a triangle, by the number of corners."""
-_HEADER_LETTERS = 24
+_HEADER_CHARACTERS = 24
 _TYPES = {"f8": "Float64", "f4": "Float32", "i4": "Int32", "u1": "UInt8"}
 
 
@@ -63,20 +65,35 @@ def write_pieced_grid(path: Path, pieces: Sequence[Path], fields: Fields) -> Non
     _write(path, "PUnstructuredGrid", [content.encode()])
 
 
-def read_frame(path: Path) -> tuple[Floats, Indices, dict[str, np.ndarray]]:
-    """The x and y of the points, the corners of all cells in a row, and the fields."""
-    tree = ElementTree.parse(path)
+def read_frame(
+    path: Path, only: Collection[str] | None = None
+) -> tuple[Floats, Indices, dict[str, np.ndarray]]:
+    """The x and y of the points, all cells' corners in a row, and all or `only` some fields."""
     if path.suffix == ".pvtu":
-        return _joined([read_frame(path.with_name(p.attrib["Source"])) for p in tree.iter("Piece")])
-    types = {name: code for code, name in _TYPES.items()}
-    arrays = {}
-    for element in tree.iter("DataArray"):
-        packed = base64.b64decode((element.text or "")[_HEADER_LETTERS:])
-        values = np.frombuffer(zlib.decompress(packed), types[element.attrib["type"]]).copy()
-        is_vector = "NumberOfComponents" in element.attrib
-        arrays[element.attrib["Name"]] = values.reshape(-1, 3)[:, :2] if is_vector else values
-    del arrays["offsets"], arrays["types"]
-    return arrays.pop("points"), arrays.pop("connectivity"), arrays
+        pieces = (piece.attrib["Source"] for piece in ElementTree.parse(path).iter("Piece"))
+        return _joined([read_frame(path.with_name(name), only) for name in pieces])
+    # An XML parser would take longer over the text than unpacking it does.
+    stored = {}
+    for element in path.read_bytes().split(b"<DataArray ")[1:]:
+        about, _, text = element.partition(b"<")[0].partition(b">")
+        attributes = dict(re.findall(r'(\w+)="([^"]*)"', about.decode()))
+        stored[attributes["Name"]] = text, attributes["type"], "NumberOfComponents" in attributes
+    del stored["offsets"], stored["types"]
+    points, corners = (_mesh_array(*stored.pop(name)).copy() for name in ("points", "connectivity"))
+    names = [name for name in stored if only is None or name in (*only, NODE, LEVEL)]
+    return points, corners, {name: _unpacked(*stored[name]) for name in names}
+
+
+def _unpacked(text: bytes, kind: str, is_vector: bool) -> np.ndarray:
+    code = next(code for code, name in _TYPES.items() if name == kind)
+    values = np.frombuffer(
+        zlib.decompress(base64.b64decode(text[_HEADER_CHARACTERS:])), code
+    ).copy()
+    return values.reshape(-1, 3)[:, :2] if is_vector else values
+
+
+_mesh_array = lru_cache(maxsize=4)(_unpacked)
+"""Every frame of a run repeats the same mesh."""
 
 
 def _joined(

@@ -3,7 +3,7 @@
 import io
 import re
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Self
 from xml.etree import ElementTree
@@ -113,8 +113,13 @@ class SeriesWriter:
 
 def read_index(index: Path) -> list[tuple[float, Path]]:
     """The time and file of each frame."""
-    entries = [entry.attrib for entry in ElementTree.parse(index).iter("DataSet")]
-    return [(float(entry["timestep"]), index.parent / entry["file"]) for entry in entries]
+    return list(_listed(index.read_bytes(), index.parent))
+
+
+@lru_cache(maxsize=2)
+def _listed(text: bytes, folder: Path) -> list[tuple[float, Path]]:
+    entries = [entry.attrib for entry in ElementTree.fromstring(text).iter("DataSet")]
+    return [(float(entry["timestep"]), folder / entry["file"]) for entry in entries]
 
 
 def _entry(time: float, path: Path) -> str:

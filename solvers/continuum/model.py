@@ -283,7 +283,8 @@ class Continuum(ModelBase):
         self._fill_functions()
 
     def _walkers(self, state: Floats) -> Floats | None:
-        return self._domain.gather(state[DENSITY::STATE_ROWS].sum(axis=0) * self._scheme.nodes.area)
+        density = state[DENSITY::STATE_ROWS].sum(axis=0)
+        return self._domain.gather(density * (density > EMPTY) * self._scheme.nodes.area)
 
     def _nodal_fields(self) -> dict[str, Floats]:
         fields, people = self.fields()._asdict(), self._stepper.state[DENSITY::STATE_ROWS] + EMPTY

@@ -26,7 +26,7 @@ from solvers.continuum.physics.coefficients import Coefficients
 
 # Edges are gathered into a batch that fits the first-level cache, with a row for each quantity.
 _BATCH = 96
-_LEFT, _RIGHT, _EDGE, _NORMAL, _FLUX, _MEDIA, _ROWS = 0, 3, 6, 7, 9, 12, 16
+_LEFT, _RIGHT, _NORMAL, _FLUX, _MEDIA, _ROWS = 0, 3, 6, 8, 11, 15
 
 
 @helper
@@ -62,15 +62,17 @@ def transport(
     The fluxes of edges that `are_cut` are only noted, in `work.unhindered`.
     """
     batch, count = on_stack((_ROWS, _BATCH), np.float64), unsigned(0)
+    listed = on_stack(_BATCH, np.uint32)
     for run in range(len(runs)):
         for edge in range(unsigned(first[runs[run, 0]]), unsigned(first[runs[run, 1]])):
             if is_live(edges, edge, work):
-                _enlist(batch, count, edges, edge, work, mixture, model)
+                _enlist(batch, count, edges, edge, work)
+                listed[count] = edge
                 count += unsigned(1)
                 if count == _BATCH:
-                    _pass_fluxes(batch, count, edges, work, mixture, are_cut)
+                    _pass_fluxes(batch, listed, count, edges, work, mixture, model, are_cut)
                     count = unsigned(0)
-    _pass_fluxes(batch, count, edges, work, mixture, are_cut)
+    _pass_fluxes(batch, listed, count, edges, work, mixture, model, are_cut)
 
 
 @inlined
@@ -88,33 +90,29 @@ def _change_over(step: complex, work: Work, node: int) -> Lanes:
 
 
 @inlined
-def _enlist(
-    batch: Floats,
-    slot: int,
-    edges: Edges,
-    edge: int,
-    work: Work,
-    mixture: Mixture,
-    model: Coefficients,
-) -> None:
+def _enlist(batch: Floats, slot: int, edges: Edges, edge: int, work: Work) -> None:
     left, right = _face_states(edges, edge, work)
     _store(batch, _LEFT, slot, as_crowd(left))
     _store(batch, _RIGHT, slot, as_crowd(right))
-    _store(batch, _EDGE, slot, (float(edge), edges.normal[edge]))
-    i, j = ends_of(edges, edge)
-    batch[_MEDIA, slot], batch[_MEDIA + 1, slot] = medium_at(mixture, i, lane(left, 0), model)
-    batch[_MEDIA + 2, slot], batch[_MEDIA + 3, slot] = medium_at(mixture, j, lane(right, 0), model)
+    set_vector(batch, _NORMAL, slot, edges.normal[edge])
 
 
 @inlined
 def _pass_fluxes(
     batch: Floats,
+    listed: Indices,
     count: int,
     edges: Edges,
     work: Work,
     mixture: Mixture,
+    model: Coefficients,
     are_cut: bool | np.bool,
 ) -> None:
+    for slot in range(count):  # apart, as the processor cannot look ahead over a longer loop
+        i, j = ends_of(edges, listed[slot])
+        batch[_MEDIA, slot], batch[_MEDIA + 1, slot] = medium_at(mixture, i, batch[_LEFT, slot], model)
+        batch[_MEDIA + 2, slot], batch[_MEDIA + 3, slot] = medium_at(mixture, j, batch[_RIGHT, slot], model)
+
     for slot in range(count):  # the loop that vectorises
         left, right = _load(batch, _LEFT, slot), _load(batch, _RIGHT, slot)
         on_left = Medium(batch[_MEDIA, slot], batch[_MEDIA + 1, slot])
@@ -123,7 +121,7 @@ def _pass_fluxes(
         _store(batch, _FLUX, slot, hll(left, right, normal, on_left, on_right))
 
     for slot in range(count):
-        edge = unsigned(int(batch[_EDGE, slot]))
+        edge = listed[slot]
         (i, j), length = ends_of(edges, edge), edges.length[edge]
         flux = quad(batch[_FLUX, slot], batch[_FLUX + 1, slot], batch[_FLUX + 2, slot], 0.0)
         if are_cut:

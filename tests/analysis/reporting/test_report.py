@@ -16,7 +16,7 @@ from PIL import Image
 from analysis import Run, open_run, report, write_report
 from analysis.measures import danger
 from analysis.measures.crowd_fields import FieldMaker
-from analysis.reporting import page, playback
+from analysis.reporting import page, playback, writing
 from analysis.reporting.sheet import sheets_of
 from analysis.results import findings
 from analysis.results.folder import MAPS
@@ -167,14 +167,14 @@ def test_the_command_writes_the_pictures_too(finished_run):
 def test_a_failed_renderer_leaves_a_report_and_a_warning(finished_run, tmp_path, monkeypatch):
     ignored = shutil.ignore_patterns("*.gif", "*.png", "*.html")
     shutil.copytree(finished_run.folder, tmp_path / "run", ignore=ignored)
-    monkeypatch.setattr(page, "_RENDER_TIME_LIMIT", 0.01)
+    monkeypatch.setattr(writing, "_TIME_LIMIT", 0.01)
     with pytest.warns(UserWarning, match="results are safe"):
         path = write_report(Run(tmp_path / "run", finished_run.summary))
     assert "Map of the peak density" in path.read_text(encoding="utf-8")
 
 
 def test_a_heavy_playback_loses_frames_but_not_its_ends(awkward_run, monkeypatch):
-    monkeypatch.setattr(playback, "_MOST_LETTERS", 2000)
+    monkeypatch.setattr(playback, "_MOST_CHARACTERS", 2000)
     monkeypatch.setattr(playback, "_FEWEST_FRAMES", 2)
     film = playback.playback(awkward_run, sheets_of(awkward_run.plan))
     assert sum(len(frame) for (frame,) in film.frames) <= 2000
