@@ -1,4 +1,4 @@
-"""Measure every ratio, each beside its peer. Needs the `benchmarks` extra, and two idle cores."""
+"""Measure every ratio, each beside its peer. Needs the `benchmarks` group, and two idle cores."""
 
 import argparse
 import importlib
@@ -16,6 +16,7 @@ _PARTS = (
     "step_cost",
     "two_ranks",
     "venue",
+    "buildings",
     "social_force",
     "mean_field",
     "contagion",

@@ -8,23 +8,24 @@ import tempfile
 
 from mpi4py import MPI
 
-from benchmarks.whole_run import EXAMPLES
 from geometry import Scenario, example_path, read_plan
+from geometry.meshing.mesh_size import MeshSizes, choose_mesh_sizes
 from solvers import run_evacuation
+from solvers.validation.checks import EXAMPLES
 
 
 def _row(name: str, preset: str, out: str) -> str:
     scenario = Scenario(read_plan(example_path(name)))
 
-    def run(size: float | None) -> tuple[float, float, float]:
+    def run(size: MeshSizes) -> tuple[float, float]:
         summary = run_evacuation(
             scenario, preset=preset, mesh_size=size, frame_interval=1000, out=out, overwrite=True
         ).summary
         lost = abs((summary["evacuated"] + summary["remaining"]) / summary["people"] - 1)
-        return summary["mesh_size_m"], summary["evacuation_time_s"], lost
+        return summary["evacuation_time_s"], lost
 
-    size, coarse, coarse_lost = run(None)
-    _, fine, fine_lost = run(size / 2)
+    size = choose_mesh_sizes(scenario.plan, None, may_grade=True)
+    (coarse, coarse_lost), (fine, fine_lost) = run(size), run(size.refined(2))
     return (
         f"| {name} | {scenario.people:.0f} | {size} | {coarse:.1f} | {fine:.1f} | "
         f"{fine / coarse - 1:+.1%} | {max(coarse_lost, fine_lost):.0e} |"
@@ -35,5 +36,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         rows = [_row(name, (*sys.argv[1:], "design")[0], scratch) for name in EXAMPLES]
     if MPI.COMM_WORLD.rank == 0:
-        print("| Example | People | h, m | Time at h, s | At h/2, s | Change | People balance |")
+        print("| Example | People | h | Time at h, s | At h/2, s | Change | People balance |")
         print("|---" * 7 + "|", *rows, sep="\n")

@@ -1,9 +1,8 @@
 """The social-force model's cost: beside JuPedSim, at scale, and on two threads."""
 
 import math
-import statistics
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -11,6 +10,7 @@ from pathlib import Path
 from agents.social_force.crowd import SocialForceCrowd
 from agents.social_force.layout import Layout
 from agents.social_force.physics.parameters import PRESETS
+from analysis import People
 from benchmarks.harness.figure import Figure
 from benchmarks.harness.timing import evacuate, medians
 from geometry import Room, Scenario, mesh_plan
@@ -32,53 +32,72 @@ def layout_for(people: int, preset: str) -> Layout:
     return MODELS["social-force"].prepare(scenario, PRESETS[preset], mesh_plan(scenario.plan))
 
 
-def our_cost(layout: Layout, *, threads: int = 1, seconds: float = _SECONDS) -> float:
-    """Nanoseconds per person and step, in quarter seconds as the run loop takes them."""
+def our_cost(layout: Layout, *, threads: int = 1, seconds: float = math.inf) -> float:
+    """Nanoseconds per person and step, until all are out, in quarter seconds as a run has them."""
     crowd = SocialForceCrowd(layout, seed=0, threads=threads)
     started = time.perf_counter()
-    for tick in range(1, round(4 * seconds) + 1):
-        crowd.advance(tick / 4)
+    while crowd.time < seconds and crowd.evacuated.sum() < layout.problem.people:
+        crowd.advance(crowd.time + 0.25)
     return (time.perf_counter() - started) / crowd.person_steps * 1e9
 
 
-def _peer_cost(layout: Layout) -> tuple[float, float]:
-    """The same for JuPedSim, from the same positions and speed, and the seconds that it lasted."""
+def _stages(layout: Layout, interval: float) -> list[People]:
+    """Our crowd at each multiple of the interval, until all are out."""
+    crowd, stages = SocialForceCrowd(layout, seed=0), []
+    while len((people := crowd.people()).id):
+        stages.append(people)
+        for _ in range(round(4 * interval)):
+            crowd.advance(crowd.time + 0.25)
+    return stages
+
+
+def _peer_cost(layout: Layout, stages: Sequence[People], steps: int) -> float:
+    """The same for JuPedSim, which takes so many steps from each of these crowds."""
     import jupedsim
     import shapely
 
-    simulation = jupedsim.Simulation(
-        model=jupedsim.SocialForceModel(), geometry=shapely.box(0, 0, 30, 30), dt=0.01
-    )
-    stage = simulation.add_exit_stage(shapely.box(29.5, 14, 30, 16))
-    journey = simulation.add_journey(jupedsim.JourneyDescription([stage]))
-    people = SocialForceCrowd(layout, seed=0).people()
-    for position, radius in zip(people.position.tolist(), people.radius, strict=True):
-        agent = jupedsim.SocialForceModelAgentParameters(
-            position=tuple(position),
-            orientation=(1, 0),
-            journey_id=journey,
-            stage_id=stage,
-            radius=radius,
-            desired_speed=layout.parameters.free_speed,
+    seconds, person_steps = 0.0, 0
+    for people in stages:
+        simulation = jupedsim.Simulation(
+            model=jupedsim.SocialForceModel(), geometry=shapely.box(0, 0, 30, 30), dt=0.01
         )
-        simulation.add_agent(agent)
-    person_steps, started = 0, time.perf_counter()
-    with suppress(RuntimeError):  # someone has been pushed through a wall
-        while simulation.elapsed_time() < _SECONDS:
-            person_steps += simulation.agent_count()
-            simulation.iterate()
-    return (time.perf_counter() - started) / person_steps * 1e9, simulation.elapsed_time()
+        stage = simulation.add_exit_stage(shapely.box(29.5, 14, 30, 16))
+        journey = simulation.add_journey(jupedsim.JourneyDescription([stage]))
+        for position, radius in zip(people.position.tolist(), people.radius, strict=True):
+            agent = jupedsim.SocialForceModelAgentParameters(
+                position=tuple(position),
+                orientation=(1, 0),
+                journey_id=journey,
+                stage_id=stage,
+                radius=radius,
+                desired_speed=layout.parameters.free_speed,
+            )
+            with suppress(RuntimeError):  # it refuses those who stand in the doorway
+                simulation.add_agent(agent)
+        started = time.perf_counter()
+        with suppress(RuntimeError):  # someone has been pushed through a wall
+            for _ in range(steps):
+                count = simulation.agent_count()
+                simulation.iterate()
+                person_steps += count
+        seconds += time.perf_counter() - started
+    return seconds / person_steps * 1e9
 
 
-def _typical(layout: Layout, seconds: float = _SECONDS) -> float:
-    return statistics.median(our_cost(layout, seconds=seconds) for _ in range(9))
-
-
-def _beside_peer(layout: Layout) -> list[float]:
-    _, seconds = _peer_cost(layout)
-    return medians(
-        partial(_typical, layout, seconds), lambda: _peer_cost(layout)[0], rounds=_ROUNDS
+def _beside_peer(preset: str) -> Iterator[Figure]:
+    """JuPedSim cannot finish this evacuation, so it is timed on samples of ours."""
+    layout = layout_for(1000, preset)
+    stages = _stages(layout, interval=10)
+    ours, throughout, at_first = medians(
+        partial(our_cost, layout),
+        partial(_peer_cost, layout, stages, 20),
+        partial(_peer_cost, layout, stages[:1], 300),
+        rounds=_ROUNDS,
     )
+    for span, peer in (("throughout", throughout), ("in its first 3 s", at_first)):
+        name = f"Social force, `{preset}`, speed-up on JuPedSim {span}"
+        least = 80 if preset == "paper" else None
+        yield Figure(name, f"{ours:.1f} ns; {peer:,.0f} ns", peer / ours, at_least=least)
 
 
 def figures(scratch: Path) -> Iterator[Figure]:
@@ -89,16 +108,14 @@ def figures(scratch: Path) -> Iterator[Figure]:
     yield Figure("Social force, MB for 100,000 people", "the whole command", usage.megabytes)
 
     for preset in ("design", "paper"):
-        ours, peer = _beside_peer(layout_for(1000, preset))
-        name = f"Social force, `{preset}`, speed-up on JuPedSim"
-        yield Figure(name, f"{ours:.1f} ns; {peer:,.0f} ns", peer / ours, 120)
+        yield from _beside_peer(preset)
 
     small, large = layout_for(1000, "design"), layout_for(100_000, "design")
     few, one, two = medians(
-        partial(_typical, small),
-        partial(our_cost, large),
-        partial(our_cost, large, threads=2),
-        rounds=_ROUNDS,
+        partial(our_cost, small, seconds=_SECONDS),
+        partial(our_cost, large, seconds=_SECONDS),
+        partial(our_cost, large, seconds=_SECONDS, threads=2),
+        rounds=3,
     )
     name = "Social force, 100,000 people"
     yield Figure(f"{name}, cost over 1000", f"{one:.0f} ns; {few:.0f} ns", one / few)

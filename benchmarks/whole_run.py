@@ -1,70 +1,44 @@
-"""Whole processes: an evacuation beside JuPedSim's first ten seconds, and 8 ranks beside 1."""
+"""Whole commands, with their default settings, in units of JuPedSim's time for one second."""
 
-import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 from benchmarks.harness.figure import Figure
+from benchmarks.harness.floors import PEOPLE, hall, office_floor
 from benchmarks.harness.timing import evacuate, medians
-from geometry import Room, example_path
-
-EXAMPLES = ("room", "two-exits", "classroom", "hall", "office")
-_EXITS_AT = (7.5, 22.5)
-_PEOPLE = 1000
+from benchmarks.harness.yardstick import unit
+from geometry import example_path
+from geometry.building.geo_writer import plan_script
 
 
 def figures(scratch: Path) -> Iterator[Figure]:
-    """All without pictures."""
+    """Each is a median of runs that are taken in turn."""
 
-    def seconds(plan: Path, *flags: object, ranks: int | None = None) -> float:
-        return evacuate(plan, *flags, out=scratch / "run", ranks=ranks)[0].seconds
+    def seconds(plan: Path, ranks: int | None = None, *, pictures: bool = False) -> float:
+        out = scratch / "run"
+        return evacuate(plan, "--people", PEOPLE, out=out, ranks=ranks, pictures=pictures)[
+            0
+        ].seconds
 
-    room = Room(30, 20)
-    for centre in _EXITS_AT:
-        room = room.with_exit("south", at=centre, width=1)
-    room.write(plan := scratch / "room.geo")
-    whole = partial(seconds, plan, "--people", _PEOPLE, "--mesh-size", 0.4)
-    whole()  # fills the caches
-
-    usage, _ = evacuate(example_path("room"), out=scratch / "run")
-    ours, peer = medians(whole, _peer_seconds, rounds=7)
-    name = "Whole evacuation, over JuPedSim's first 10 s"
-    yield Figure(name, f"{ours:.1f} s; {peer:.1f} s", ours / peer, at_most=1)
-    yield Figure("`room.geo`, MB", f"{usage.seconds:.1f} s", usage.megabytes)
-
-    pairs = [
-        medians(*(partial(seconds, example_path(name), ranks=n) for n in (8, 1)), rounds=3)
-        for name in EXAMPLES
-    ]
-    eight, one = max(pairs, key=lambda pair: pair[0] / pair[1])
-    yield Figure(
-        "`-n 8` over `-n 1`, the worst example", f"{eight:.1f} s; {one:.1f} s", eight / one
+    hall().write(hall_file := scratch / "hall.geo")
+    (office_file := scratch / "office.geo").write_text(plan_script(office_floor()))
+    drawn = partial(seconds, office_file, pictures=True)
+    drawn()  # fills the caches
+    one, in_hall, in_office, with_pictures, on_eight = medians(
+        unit,
+        partial(seconds, hall_file),
+        partial(seconds, office_file),
+        drawn,
+        partial(seconds, hall_file, 8),
+        rounds=5,
     )
-
-
-def _peer_seconds() -> float:
-    """The time loop alone, of the collision-free-speed model with its defaults."""
-    import jupedsim
-    import shapely
-
-    floor = shapely.box(0, 0, 30, 20)
-    simulation = jupedsim.Simulation(model=jupedsim.CollisionFreeSpeedModel(), geometry=floor)
-    stages = [simulation.add_exit_stage(shapely.box(x - 0.5, 0, x + 0.5, 0.3)) for x in _EXITS_AT]
-    journeys = [simulation.add_journey(jupedsim.JourneyDescription([stage])) for stage in stages]
-    for position in jupedsim.distribute_by_number(
-        polygon=floor,
-        number_of_agents=_PEOPLE,
-        distance_to_agents=0.45,
-        distance_to_polygon=0.25,
-        seed=0,
+    for name, ours, other, most in (
+        ("The hall, in units", in_hall, one, 5),
+        ("The office with pictures, in units", with_pictures, one, 10),
+        ("The office with pictures, over without", with_pictures, in_office, 1.4),
+        ("The hall, `-n 8` over one process", on_eight, in_hall, None),
     ):
-        nearest = position[0] > 15
-        simulation.add_agent(
-            jupedsim.CollisionFreeSpeedModelAgentParameters(
-                journey_id=journeys[nearest], stage_id=stages[nearest], position=position
-            )
-        )
-    started = time.perf_counter()
-    simulation.iterate(round(10 / simulation.delta_time()))
-    return time.perf_counter() - started
+        yield Figure(name, f"{ours:.2f} s; {other:.2f} s", ours / other, at_most=most)
+    usage, _ = evacuate(example_path("room"), out=scratch / "run")
+    yield Figure("`room.geo`, MB", f"{usage.seconds:.1f} s", usage.megabytes)

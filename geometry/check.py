@@ -30,6 +30,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _check(flags: argparse.Namespace) -> None:
     import shapely
 
+    from geometry.meshing.mesh import graded_mesh
+    from geometry.meshing.mesh_size import choose_mesh_sizes
     from geometry.readers import trace_plan
     from geometry.readers.drawings.tracing import Tracing
 
@@ -48,7 +50,7 @@ def _check(flags: argparse.Namespace) -> None:
             plan, tracing = trace_plan(flags.plan, **options)
             plan = plan.closing(*close) if close else plan
             start = plan.start_area
-        mesh = geometry.mesh_plan(plan, size=flags.mesh_size)
+        mesh = graded_mesh(plan, choose_mesh_sizes(plan, flags.mesh_size, may_grade=True))
     except InputError as error:
         _draw_what_was_read(_tracing_of(error) or tracing, flags.plan, picture)
         raise
@@ -62,10 +64,10 @@ def _check(flags: argparse.Namespace) -> None:
     for number, line in tracing.openings.items():
         if not any(exit.line.dwithin(line.centroid, 0.1) for exit in plan.exits):
             print(f"Opening      --exit={number}: {line.length:.2f} m wide at {whereabouts(line)}")
-    is_telling = tracing.layers and (
+    shows_layers = tracing.layers and (
         tracing.openings or flags.plan.suffix.lower() not in (".geo", ".msh")
     )
-    figure = draw_plan(plan, mesh, routes, start, tracing if is_telling else None)
+    figure = draw_plan(plan, mesh, routes, start, tracing if shows_layers else None)
     figure.savefig(picture, dpi=130, bbox_inches="tight")
     print(f"Picture      {picture}")
 

@@ -1,9 +1,9 @@
 from .continuum.physics.laws import Laws
 from .continuum.physics.terms import Term, Unknowns
-from .design.casebook import Findings
 from .design.comparison import compare_layouts
 from .design.limits import find_capacity, find_exit_widths
 from .design.optimization import optimize_exits
+from .design.study_folder import Findings
 from .models.protocol import (
     ContinuumModel,
     DivergedError,

@@ -46,11 +46,12 @@ def _calibrate(flags: argparse.Namespace) -> None:
     for number in range(1, flags.rounds + 1):
         found = survey(flags.model, values, runs=flags.runs)
         rounds.append(
-            values | {"misfit": float((found.misfits(0 * found.centre) ** 2).mean() ** 0.5)}
+            found.values | {"misfit": float((found.misfits(0 * found.centre) ** 2).mean() ** 0.5)}
         )
         values = found.best()
         flag_text = " ".join(f"--set {name}={value:g}" for name, value in values.items())
-        print(f"Round {number} began with a misfit of {rounds[-1]['misfit']:.2f}: {flag_text}")
+        misfit = rounds[-1]["misfit"]
+        print(f"Round {number} began with a misfit of {misfit:.2f}, and ends at {flag_text}")
     results.add_table("rounds", {name: [each[name] for each in rounds] for name in rounds[0]})
     results.add_summary({"model": flags.model, "parameters": values, "rounds": rounds})
     print(f"\nResults: {results.folder}")

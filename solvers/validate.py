@@ -14,43 +14,39 @@ from typing import Any
 from analysis.results.study_folder import Results
 from geometry.support.command import Parser, add_out_flags
 from geometry.support.errors import InputError, require_positive
-from solvers.parallel.ranks import lead, lead_command
+from solvers.parallel.ranks import lead_command
 
 __all__ = ["main"]
 
 
 def _validate_models(
-    *, quick: bool = False, runs: int = 4, out: str | Path | None = None, overwrite: bool = False
+    *, quick: bool, runs: int, out: str | Path | None, overwrite: bool
 ) -> tuple[dict[str, Any], Path]:
     """Run every check, with this many seeds for the agents. Returns the summary and its folder."""
+    require_positive("The number of runs", runs)
+    results = Results(out, name="validation", overwrite=overwrite)
 
-    def validate(_: object) -> tuple[dict[str, Any], Path]:
-        require_positive("The number of runs", runs)
-        results = Results(out, name="validation", overwrite=overwrite)
+    from solvers.validation.accuracy import measure_accuracy
+    from solvers.validation.checks import check_agreement, check_guidelines
+    from solvers.validation.guidelines import guidelines
+    from solvers.validation.page import find_misses, write_up
+    from solvers.validation.stair_cases import stair_cases
+    from solvers.validation.trends import trend_cases
 
-        from solvers.validation.accuracy import measure_accuracy
-        from solvers.validation.checks import check_agreement, check_guidelines
-        from solvers.validation.guidelines import guidelines
-        from solvers.validation.page import find_misses, write_up
-        from solvers.validation.stair_cases import stair_cases
-        from solvers.validation.trends import trend_cases
-
-        summary: dict[str, Any] = {"quick": quick, "runs": runs}
-        summary |= measure_accuracy(results, runs=runs, quick=quick)
-        for name, tests in (
-            ("guidelines", guidelines),
-            ("stairs", stair_cases),
-            ("trends", trend_cases),
-        ):
-            summary[name] = check_guidelines(tests(quick=quick), runs=runs)
-            results.add_rows(name, summary[name])
-        summary["agreement"] = check_agreement(results, runs=runs, quick=quick)
-        summary["misses"] = find_misses(summary)
-        (results.folder / "validation.md").write_text(write_up(summary), encoding="utf-8")
-        results.add_summary(summary)
-        return summary, results.folder
-
-    return lead(validate)
+    summary: dict[str, Any] = {"quick": quick, "runs": runs}
+    summary |= measure_accuracy(results, runs=runs, quick=quick)
+    for name, tests in (
+        ("guidelines", guidelines),
+        ("stairs", stair_cases),
+        ("trends", trend_cases),
+    ):
+        summary[name] = check_guidelines(tests(quick=quick), runs=runs)
+        results.add_rows(name, summary[name])
+    summary["agreement"] = check_agreement(results, runs=runs, quick=quick)
+    summary["misses"] = find_misses(summary)
+    (results.folder / "validation.md").write_text(write_up(summary), encoding="utf-8")
+    results.add_summary(summary)
+    return summary, results.folder
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -11,13 +11,11 @@ from scipy.spatial import KDTree
 
 from agents.common.crowd import Crowd
 from agents.common.parameters import AgentParameters
-from agents.contagion.draws import draw_seeds, draw_thresholds
+from agents.contagion.draws import NEIGHBOURS, draw_seeds, draw_thresholds
 from analysis.results.people import People
 from geometry.problem.problem import Problem
 from geometry.shapes.operations import in_sight
 from geometry.support.arrays import Floats, Indices
-
-NEIGHBOURS = 24
 
 
 class Stress:

@@ -177,7 +177,8 @@ class GridCrowd:
 
     def _walkers(self) -> Floats:
         inside = self._inside()
-        cells = self._board.cell[inside[self._population.start[inside] <= self.time]]
+        walks = (self._population.start[inside] <= self.time) | self._board.is_stressed[inside]
+        cells = self._board.cell[inside[walks]]
         return np.bincount(cells, minlength=len(self._layout.slowness)).astype(float)
 
     def _enter(self, person: int) -> bool:

@@ -13,6 +13,7 @@ from agents.grid.lattice import NONE
 from agents.grid.parameters import GridParameters
 from agents.grid.potential import find_walk
 from agents.grid.raster import Raster, as_network, rasterise
+from geometry.building.doors import stair_door_names
 from geometry.problem.problem import Problem
 from geometry.routes.constraints import RouteConstraints
 from geometry.routes.network import Network, crossings
@@ -167,7 +168,7 @@ def _lost_place(problem: Problem, raster: Raster, size: float) -> Sequence[float
     if missed := set(range(len(problem.plan.exits))) - set(raster.exit):
         return problem.plan.exits[min(missed)].centre
     levels = problem.plan.levels
-    on_stairs = {door.name for pair in problem.plan.stair_doors for door in pair[:2]}
+    on_stairs = stair_door_names(problem.plan)
     steps = [door for door in problem.plan.doors if door.name in on_stairs]
     cuts = shapely.get_coordinates([door.line for door in steps]).reshape(-1, 2, 2)
     crossed = crossings(raster.centres, raster.link_ends, cuts, levels)[1]

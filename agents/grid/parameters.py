@@ -31,7 +31,7 @@ class GridParameters(AgentParameters):
 
     @property
     def step_time(self) -> float:
-        """The seconds that one step stands for."""
+        """The seconds that a straight move takes at the free speed."""
         return self.cell_size / self.free_speed
 
     def lane_flow(self, width: float) -> float:

@@ -19,7 +19,7 @@ from geometry.building.plan import FloorPlan
 from geometry.meshing.interpolation import Locator
 from geometry.problem.problem import Problem
 from geometry.routes.network import NO_OPENING
-from geometry.scenario.motivation import reserve
+from geometry.scenario.motivation import calmness
 from geometry.shapes.operations import Area, polygons
 from geometry.support.arrays import Floats
 from geometry.support.errors import InputError
@@ -85,7 +85,7 @@ def new_people(layout: Layout, population: Population, random: np.random.Generat
     people["per_mass"] = 1 / (p.mass + p.mass_spread * random.uniform(-1, 1, len(people)))
     people["starts_at"], people["shyness"] = population.start, population.start == 0
     people["waiting_at"] = NO_OPENING
-    reserves = np.array([reserve(source.motivation) for source in layout.problem.sources])
+    reserves = np.array([calmness(source.motivation) for source in layout.problem.sources])
     people["margin"] = p.motivation_distance * reserves[population.source]
     people["wariness"] = np.expm1(np.minimum(people["margin"] / p.repulsion_range, 1))
 

@@ -48,7 +48,8 @@ def local_density(run: Run, *, radius: float = 1.0) -> Series:
     require_positive("The radius", radius)
 
     # A sharp circle would catch or miss a whole ring of a mesh's nodes.
-    blur = 0 if run.has_people else min(run.summary["mesh_size_m"] / 2, radius)
+    size = run.summary.get("open_mesh_size_m", run.summary["mesh_size_m"])
+    blur = 0 if run.has_people else min(size / 2, radius)
     radii = np.unique(radius + np.linspace(-blur, blur, 16))
 
     def mean_density(walkers: _Walkers) -> float:
@@ -60,7 +61,10 @@ def local_density(run: Run, *, radius: float = 1.0) -> Series:
 
 
 def alignment(run: Run) -> Series:
-    """Ψ = |Σ v| / (N v_d) over the N who walk, after Gasparian et al. (2023)."""
+    """Ψ = |Σ v| / (N v_d) over the N who walk, after Gasparian et al. (2023).
+
+    v_d is the parameter `free_speed`, even if groups state their own speeds.
+    """
     desired = run.summary["parameters"]["free_speed"]
 
     def psi(walkers: _Walkers) -> float:

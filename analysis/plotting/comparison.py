@@ -80,9 +80,10 @@ def draw_maps(
                 panel.set_axis_off()
             for wall in walls:
                 panel.plot(*wall.xy, color="#4a7fb0", linewidth=2.5)
-            lost = {c["opening"] for c in run.summary["scenario"]["closures"] if not c["opens_at"]}
+            closures = run.summary["scenario"]["closures"]
+            lost = {c["opening"].strip().casefold() for c in closures if not c["opens_at"]}
             for exit in sheet.exits:
-                colour = "black" if exit.name in lost else EXIT_COLOUR
+                colour = "black" if exit.name.casefold() in lost else EXIT_COLOUR
                 panel.plot(*exit.line.xy, color=colour, linewidth=6, solid_capstyle="butt")
             time = "not empty" if run.evacuation_time is None else f"{run.evacuation_time:.0f} s"
             xlim, ylim = np.column_stack([middle - span / 2, middle + span / 2])

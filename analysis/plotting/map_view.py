@@ -1,7 +1,5 @@
 """A pyvista view of a plan from above, with a panel for each storey."""
 
-import math
-
 import numpy as np
 import pyvista
 import shapely
@@ -12,7 +10,14 @@ from analysis.results.people import People
 from geometry.building.plan import FloorPlan
 from geometry.shapes.operations import segments
 from geometry.support.arrays import Floats
-from geometry.views.marks import EXIT_COLOUR, STEP_COLOUR, WALL_COLOUR, outward_normal, thin_out
+from geometry.views.marks import (
+    EXIT_COLOUR,
+    STEP_COLOUR,
+    WALL_COLOUR,
+    outward_normal,
+    round_length,
+    thin_out,
+)
 from geometry.views.panels import Panels
 
 _TALLEST_PLAN, _TALLEST_BUILDING = 640, 1200
@@ -104,9 +109,7 @@ class MapView(Canvas):
             label.prop.orientation = 90 if abs(normal[0]) > abs(normal[1]) else 0
 
     def _draw_scale_bar(self) -> None:
-        longest = 250 / self._pixels_per_metre
-        decade = 10 ** math.floor(math.log10(longest))
-        metres = max(step * decade for step in (1, 2, 5) if step * decade <= longest)
+        metres = round_length(250 / self._pixels_per_metre)
         left, right = SIDE, SIDE + metres * self._pixels_per_metre
         pixels = np.array([[left, 34], [left, 26], [right, 26], [right, 34]])
         points = (pixels - self._corner) / self._pixels_per_metre + self._origin

@@ -20,6 +20,7 @@ from analysis.results.run import Run, open_run
 from geometry.building.building import Building
 from geometry.support.arrays import Floats
 from geometry.support.standby import await_order
+from geometry.views.marks import CALM_COLOUR, STRESSED_COLOUR
 
 _OCCUPIED = 0.05
 """In persons/m². Velocity is shown only where the crowd is denser."""
@@ -49,7 +50,9 @@ def render_maps(run: Run) -> None:
     where = "not yet out" if has_inflow else "inside"
     has_trigger = run.result.stressed is not None
     if has_trigger:
-        people_scale = Scale("Calm (0) or stressed (1)", 1, ListedColormap(["#4a90c2", "#d9482b"]))
+        people_scale = Scale(
+            "Calm (0) or stressed (1)", 1, ListedColormap([CALM_COLOUR, STRESSED_COLOUR])
+        )
     elif is_crush:
         people_scale = Scale(
             "Pressure (N/m)", 1.5 * parameters["casualty_pressure"], colormaps["coolwarm"]

@@ -17,6 +17,7 @@ from analysis.results.findings import duration, head_count
 from analysis.results.run import Run
 from geometry.meshing.interpolation import locate
 from geometry.support.arrays import Floats
+from geometry.views.marks import CALM_COLOUR, STRESSED_COLOUR
 
 _MOST_FRAMES, _FEWEST_FRAMES = 150, 30
 _MOST_CHARACTERS = 4_000_000
@@ -24,7 +25,7 @@ _MOST_DOTS = 8000
 _MOST_PIXELS = 70_000
 _SPEED_LIMITS = (0, 0.2, 0.5, 1)
 _SPEED_COLOURS = ("#c4302b", "#f0932b", "#5fb0c9", "#23589c")
-_CASUALTY, _CALM, _STRESSED = "#111111", "#4a90c2", "#d9482b"
+_CASUALTY = "#111111"
 
 type _Painter = Callable[[float], list[str]]
 
@@ -63,7 +64,7 @@ def _people(run: Run, sheets: list[Sheet]) -> tuple[_Painter, str, list[tuple[st
     has_trigger = run.result.stressed is not None
     title, key = "Speed (m/s)", colour_key(_SPEED_LIMITS, _SPEED_COLOURS)
     if has_trigger:
-        title, key = "People", [(_CALM, "calm"), (_STRESSED, "stressed")]
+        title, key = "People", [(CALM_COLOUR, "calm"), (STRESSED_COLOUR, "stressed")]
     key += [(_CASUALTY, "casualty")] * bool(run.result.casualties)
 
     def paint(time: float) -> list[str]:

@@ -1,6 +1,5 @@
 """Turns shapes and fields of a plan into SVG paths, on a sheet for each storey."""
 
-import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ from numpy.typing import ArrayLike
 from geometry.building.plan import FloorPlan
 from geometry.meshing.triangles import Triangles
 from geometry.support.arrays import Floats
+from geometry.views.marks import round_length
 from geometry.views.storey_view import StoreyView, storey_views, true_bounds
 
 _UNITS = 2000
@@ -82,8 +82,7 @@ class Sheet:
     def scale_bar(self) -> tuple[float, float]:
         """A round length in metres, and its percentage of the width."""
         longest = 0.3 * self.width / self.per_metre
-        decade = 10 ** math.floor(math.log10(longest))
-        metres = max(step * decade for step in (1, 2, 5) if step * decade <= longest)
+        metres = round_length(longest)
         return metres, round(30 * metres / longest, 2)
 
     def _path(self, points: Floats) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -15,6 +16,7 @@ class Usage(NamedTuple):
     """What a whole process cost."""
 
     seconds: float
+    processor_seconds: float
     megabytes: float
 
 
@@ -42,10 +44,11 @@ def python(*arguments: object, ranks: int | None = None) -> list[str]:
 
 
 def evacuate(
-    plan: Path, *flags: object, out: Path, ranks: int | None = None
+    plan: Path, *flags: object, out: Path, ranks: int | None = None, pictures: bool = False
 ) -> tuple[Usage, dict[str, Any]]:
-    """Run the command without pictures. Returns its cost and its summary."""
-    flags += ("--no-pictures", "--quiet", "--overwrite", "--out", out)
+    """Run the command, in place of any earlier run. Returns its cost and its summary."""
+    shutil.rmtree(out, ignore_errors=True)
+    flags += ("--no-pictures",) * (not pictures) + ("--quiet", "--out", out)
     command = python("-m", "solvers.evacuate", plan, *flags, ranks=ranks)
     usage = run_process(command, status=3 if "--max-time" in flags else 0)
     return usage, json.loads((out / "summary.json").read_text())
@@ -58,4 +61,6 @@ def run_process(command: Sequence[str], *, status: int = 0) -> Usage:
         _, ending, usage = os.wait4(process.pid, 0)
     if os.waitstatus_to_exitcode(ending) != status:
         raise RuntimeError(f"{' '.join(command)} failed")
-    return Usage(time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6)
+    return Usage(
+        time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6
+    )

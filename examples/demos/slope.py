@@ -13,6 +13,8 @@ Weak form. For each test function w, the right-hand side gains −∫ g ∇z·w 
 from dataclasses import dataclass
 from typing import Literal
 
+from mpi4py import MPI
+
 import dolfinx
 import ufl
 from matplotlib.figure import Figure
@@ -62,7 +64,8 @@ def main() -> None:
         print(f"Up a grade of {grade:.0%}: {speeds[10]:.3f} m/s, against {exact:.3f}.")
     axes.set(xlabel="Time (s)", ylabel="Mean speed (m/s)")
     axes.legend(loc="lower right")
-    figure.savefig("slope.png")
+    if MPI.COMM_WORLD.rank == 0:
+        figure.savefig("slope.png")
 
 
 if __name__ == "__main__":

@@ -79,7 +79,7 @@ def escape_panic(results: analysis.Results, *, full: bool, runs: int) -> list[an
             "Below 5 m/s, the pressure stays under the printed limit",
             "1600 N/m",
             f"up to {peak[0]} N/m at 0.8 m/s, and {peak[-1]} at 4.9",
-            peak[0].mean < 1600,
+            max(each.mean for each in peak) < 1600,
         ),
     ]
 

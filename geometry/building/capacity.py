@@ -25,7 +25,7 @@ class CapacityParameters(Parameters):
         return math.inf
 
     def flow_limit(self, width: float) -> float:
-        """The lesser of the two."""
+        """The lesser of `capacity` and `lane_flow`."""
         return min(self.capacity(width), self.lane_flow(width))
 
     def typical_flow(self, width: float) -> float:

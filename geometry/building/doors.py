@@ -92,12 +92,17 @@ def find_doors(
     return list(chords[is_kept[len(known) :]])
 
 
+def stair_door_names(plan: "FloorPlan") -> set[str]:
+    """Of the doors at the top and the bottom of each stair."""
+    return {door.name for stair in plan.stair_doors for door in (stair.top, stair.bottom)}
+
+
 def listed_doors(plan: "FloorPlan") -> list[Door]:
     """Those that a person would call doors: named, or between two walls that are no furniture."""
     obstacles = [shapely.Polygon(ring) for ring in rings(plan.walkable) if not ring.is_ccw]
     others = shapely.STRtree([*filter(_is_furniture, obstacles)])
     shapely.prepare(plan.walls)
-    on_stairs = {door.name for pair in plan.stair_doors for door in pair[:2]}
+    on_stairs = stair_door_names(plan)
     return [
         door
         for door in plan.doors

@@ -92,7 +92,8 @@ def renamings(plan: FloorPlan) -> list[str]:
 def opening_name(role: str, name: str) -> str:
     """The name under which a `.geo` file holds an exit or a door, and is read as such."""
     name = _writable(name)
-    return name if name.casefold().startswith((role, "outlet")) else f"{role} {name}".strip()
+    prefixes = (role, "outlet") if role == "exit" else role
+    return name if name.casefold().startswith(prefixes) else f"{role} {name}".strip()
 
 
 class Script:

@@ -101,7 +101,7 @@ class FloorPlan:
 
     @cached_property
     def stair_doors(self) -> tuple[StairDoors, ...]:
-        """Likewise."""
+        """The two doors of each stair of a `Building`. A plain floor has none."""
         return ()
 
     @cached_property
@@ -180,7 +180,8 @@ class FloorPlan:
         return [
             each
             for each in self.stair_doors
-            if name.strip().casefold() in (each.name.casefold(), str(each.stairwell).casefold())
+            if name.strip().casefold()
+            in (each.name.casefold(), (each.stairwell or each.name).casefold())
         ]
 
     def on_storey(self, shape: shapely.Geometry, storey: str | None) -> shapely.Geometry:

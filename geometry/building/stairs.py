@@ -8,6 +8,9 @@ from pydantic import Field
 from geometry.shapes.choices import AreaChoice, LineChoice
 from geometry.support.record import Number, Record
 
+ONE_STEP = 0.21
+"""In metres. Floors that differ by no more are one floor."""
+
 CLIMBING = 0.9
 """The speed up a flight, over that down it: the mean ratio of the two bands of RiMEA's test 13."""
 
@@ -70,10 +73,10 @@ class Ramp(Record):
         """Along the slope: going down, and going up."""
         if self.speed_factor:
             return self.speed_factor, self.speed_factor
-        return self._by_law, CLIMBING * self._by_law
+        return self._default_speed_factor, CLIMBING * self._default_speed_factor
 
     @property
-    def _by_law(self) -> float:
+    def _default_speed_factor(self) -> float:
         return 1.0
 
 
@@ -84,7 +87,7 @@ class Stair(Ramp):
     tread: Step
 
     @property
-    def _by_law(self) -> float:
+    def _default_speed_factor(self) -> float:
         """The SFPE's k (1 − 0.266 D) at D = 0.54/m², with k = 0.863 √(tread/riser).
 
         A stair that is gentler than any in the table gets no credit for it.

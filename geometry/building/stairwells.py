@@ -13,10 +13,9 @@ from geometry.building.storeys import Storey
 from geometry.building.unfolding import drawn_line, storey_named
 from geometry.shapes.choices import LineChoice
 from geometry.shapes.gaps import NARROWEST_PASSAGE
+from geometry.shapes.operations import COMPASS
 from geometry.support.errors import InputError
 from geometry.support.record import Lowered, Number, Positive, Record
-
-_COMPASS = {"east": 1, "north": 1j, "west": -1, "south": -1j}
 
 
 class Stairwell(Record):
@@ -91,7 +90,7 @@ class Stairwell(Record):
     def _outwards(self, served: list[Storey], middle: complex, along: complex) -> complex:
         sides = np.array([1j, -1j]) * along
         if self.towards:
-            is_meant = (sides / _COMPASS[self.towards]).real > 0.3
+            is_meant = (sides / COMPASS[self.towards]).real > 0.3
         else:
             probes = (middle + 0.3 * sides).view(float).reshape(2, 2)
             is_meant = ~np.all([shapely.contains_xy(s.floor, probes) for s in served], axis=0)

@@ -89,7 +89,7 @@ def unfold(storeys: Sequence[Storey], stairs: Sequence[Ramp]) -> tuple[Levels, l
     _require_headroom([*flats, *flights])
     notices = [f"The floor that stairs take up is cut out of {quoted(cut)}."] * bool(cut)
     for part, stair in enumerate(stairs, len(storeys)):
-        notices += _doubts(stair, [flight for flight in flights if flight.part == part])
+        notices += _slope_notices(stair, [flight for flight in flights if flight.part == part])
     return Levels([*flats, *flights], joins), list(dict.fromkeys(notices))
 
 
@@ -225,7 +225,7 @@ def _require_headroom(levels: list[Level]) -> None:
                 )
 
 
-def _doubts(stair: Ramp, flights: list[Level]) -> Iterator[str]:
+def _slope_notices(stair: Ramp, flights: list[Level]) -> Iterator[str]:
     name = stair.stairwell or stair.name
     slope = sum(each.rise for each in flights) / sum(each.run for each in flights)
     if stair.speed_factor:

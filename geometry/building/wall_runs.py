@@ -11,13 +11,20 @@ from shapely.ops import substring
 
 from geometry.building.outlets import join_exits
 from geometry.building.plan import Exit, FloorPlan
-from geometry.shapes.operations import Area, extent, polygons, rings, stretch, turning_angles
+from geometry.shapes.operations import (
+    COMPASS,
+    Area,
+    extent,
+    polygons,
+    rings,
+    stretch,
+    turning_angles,
+)
 from geometry.support.errors import InputError
 from geometry.support.wording import quoted
 
 type WallChoice = str | tuple[float, float, float, float]
 
-_SIDES = {"east": 1, "north": 1j, "west": -1, "south": -1j}
 _CORNER = math.radians(20)
 _FURNITURE_DEPTH = 1.0
 _PARTITION_WIDTH = 3.0
@@ -77,11 +84,11 @@ def allowed_runs(plan: FloorPlan, choices: Sequence[WallChoice]) -> list[LineStr
             found = _within(runs, LineString([choice[:2], choice[2:]]))
         elif choice in plan.lines:
             found = _within(runs, plan.lines[choice])
-        elif choice.lower() in _SIDES:
-            found = [run for run in outer if (_facing(run) / _SIDES[choice.lower()]).real > 0.7]
+        elif choice.lower() in COMPASS:
+            found = [run for run in outer if (_facing(run) / COMPASS[choice.lower()]).real > 0.7]
         else:
             raise InputError(
-                f'There is no wall "{choice}". Use its ends or {quoted([*_SIDES, *plan.lines])}.'
+                f'There is no wall "{choice}". Use its ends or {quoted([*COMPASS, *plan.lines])}.'
             )
         if not found:
             raise InputError(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from geometry.building.doors import stair_door_names
 from geometry.building.plan import FloorPlan
 from geometry.meshing.mesher import Model, add
 from geometry.meshing.outline import coarsen, enlarged, points_along
@@ -26,7 +27,7 @@ def draw_plan(plan: FloorPlan, size: float, origin: Floats) -> tuple[Model, list
     """The model, and the level of each of its surfaces. Those of the flights come last."""
     model, levels = Model(), plan.levels
     ways_off = [*(exit.line for exit in plan.exits), *levels.join_lines[:, 0]]
-    on_stairs = {door.name for pair in plan.stair_doors for door in pair[:2]}
+    on_stairs = stair_door_names(plan)
     openings = ways_off + [door.line for door in plan.doors if door.name not in on_stairs]
     ends = np.concatenate([shapely.get_coordinates(line)[[0, -1]] for line in openings])
     end_tree, way_tree = shapely.STRtree(shapely.points(ends)), shapely.STRtree(ways_off)

@@ -59,7 +59,10 @@ class FloorMesh(Triangles):
 
 
 def mesh_plan(plan: FloorPlan, *, size: float | None = None) -> FloorMesh:
-    """Mesh a plan with triangles of about `size` metres, by default chosen from the plan."""
+    """Mesh a plan with triangles of about `size` metres, by default chosen from the plan.
+
+    They are of one size everywhere, as the agent models have them.
+    """
     return graded_mesh(plan, choose_mesh_sizes(plan, size, may_grade=False))
 
 

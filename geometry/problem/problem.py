@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from geometry.building.capacity import CapacityParameters
+from geometry.building.doors import stair_door_names
 from geometry.building.plan import FloorPlan
 from geometry.meshing.mesh import FloorMesh
 from geometry.problem.gates import Gates, find_gates
@@ -84,7 +85,7 @@ class Problem:
 
     def _longest_queue_for_a_stair(self) -> float:
         routes, openings = self.router.routes(), self.plan.exits + self.plan.doors
-        on_stairs = {door.name for pair in self.plan.stair_doors for door in pair[:2]}
+        on_stairs = stair_door_names(self.plan)
         share, longest = self.mesh.node_areas / self.mesh.node_areas.sum(), 0.0
         for opening, flow in zip(openings, self.rules.flows, strict=True):
             if opening.name in on_stairs and flow > 1e-6:

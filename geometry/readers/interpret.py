@@ -22,15 +22,15 @@ from geometry.readers.formats.geojson import read_geojson
 from geometry.readers.formats.gmsh_file import read_with_gmsh
 from geometry.readers.formats.msh import read_msh
 from geometry.readers.formats.wkt import read_wkt
-from geometry.readers.layers.casting import (
-    cast_in_metres,
-    guesses,
-    one_storey,
-    require_plausible_unit,
-)
 from geometry.readers.layers.conversion import drawing_from_layers
 from geometry.readers.layers.door_symbols import strokes_of
 from geometry.readers.layers.floor_source import with_a_floor
+from geometry.readers.layers.layer_roles import (
+    guesses,
+    layers_in_metres,
+    one_storey,
+    require_plausible_unit,
+)
 from geometry.readers.request import Request
 from geometry.shapes.gaps import NARROWEST_PASSAGE
 from geometry.shapes.operations import polygons, segments, whereabouts
@@ -120,20 +120,21 @@ def _from_sheet(
 ) -> Drawing:
     def trace() -> None:
         tracing.layers = [
-            TracedLayer(x.name, role, segments(np.array(strokes_of(x), object))) for x, role in cast
+            TracedLayer(x.name, role, segments(np.array(strokes_of(x), object)))
+            for x, role in layer_roles
         ]
 
     notices: list[str] = []
-    cast, unit = cast_in_metres(sheet, request.roles, request.factor, notices)
+    layer_roles, unit = layers_in_metres(sheet, request.roles, request.factor, notices)
     try:
-        cast = one_storey(sheet.file, cast, request.level, notices)
+        layer_roles = one_storey(sheet.file, layer_roles, request.level, notices)
         if request.factor is None:
-            require_plausible_unit(cast, unit)
-        cast = with_a_floor(cast, exits, notices, is_map=sheet.is_map)
+            require_plausible_unit(layer_roles, unit)
+        layer_roles = with_a_floor(layer_roles, exits, notices, is_map=sheet.is_map)
     finally:
         trace()
-    drawing = drawing_from_layers(sheet.file, cast, exits, notices)
-    notices += guesses(cast, request.roles)
+    drawing = drawing_from_layers(sheet.file, layer_roles, exits, notices)
+    notices += guesses(layer_roles, request.roles)
     return replace(drawing, unit=unit, notices=(*sheet.notices, *notices))
 
 

@@ -65,6 +65,7 @@ class Request(NamedTuple):
             )
         factor = metres_per_unit(units=units, scale=scale) if is_stated else None
         roles, chosen = chosen_roles(layers or {}), None if level is None else str(level)
+        exits = [exits] if isinstance(exits, str) else exits
         return cls(path, tuple(exits), factor, dict(define or {}), roles, require_exit, chosen)
 
 

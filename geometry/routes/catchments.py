@@ -62,6 +62,8 @@ def share_out(
             served = onward[served]
         for link in range(first[node], first[node + 1]):
             other = neighbour[link]
+            if door[link] == result[node]:  # the way there would lead in and straight out again
+                continue
             opening = result[node] if door[link] == NO_OPENING else door[link]
             if result[other] == NO_OPENING and rates[opening] > 0:
                 if opening != result[node] and onward[opening] == NO_OPENING:

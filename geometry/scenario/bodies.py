@@ -13,7 +13,7 @@ from geometry.shapes.gaps import NARROWEST_PASSAGE
 from geometry.shapes.operations import Area, polygons
 from geometry.support.errors import InputError
 
-_HAIR = 1e-5
+_TOLERANCE = 1e-5
 
 
 def fit_bodies(scenario: Scenario, *, radius: float | None = None) -> Scenario:
@@ -34,7 +34,7 @@ def fit_bodies(scenario: Scenario, *, radius: float | None = None) -> Scenario:
     from geometry.building.level_walls import narrowest_steps, walls_of
 
     plan = scenario.plan
-    longest = max(widths) - _HAIR
+    longest = max(widths) - _TOLERANCE
     chords = [x.shortest_chords(unused_width=0, longest=longest) for x in walls_of(plan).values()]
     gaps = shapely.linestrings(np.concatenate(chords))
     gaps = gaps[~shapely.dwithin(plan.walkable.boundary, shapely.centroid(gaps), 0.002)]
@@ -43,12 +43,13 @@ def fit_bodies(scenario: Scenario, *, radius: float | None = None) -> Scenario:
     for source, width in zip(scenario.sources, widths, strict=True):
         exits = [out.line for out in scenario.outlets if out.exits[0] in source.exits]
         barred = sorted(
-            (line for line in (*gaps, *exits) if line.length < width - _HAIR), key=shapely.length
+            (line for line in (*gaps, *exits) if line.length < width - _TOLERANCE),
+            key=shapely.length,
         )
         if barred:
             room = _room(source, width, barred, exits, plan)
             # Sources that are barred from the same gaps get the same width, and so share routes.
-            source = replace(source, body_width=barred[-1].length + _HAIR / 2, room=room)
+            source = replace(source, body_width=barred[-1].length + _TOLERANCE / 2, room=room)
             gap = _gap(barred[-1], plan)
             avoided = gap if len(barred) == 1 else f"{len(barred)} gaps, the widest being {gap}"
             notices.append(

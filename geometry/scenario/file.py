@@ -166,7 +166,17 @@ def _build(
     plan = plan.amended(
         named_doors=plan.named_doors, name=printable(path.name), notices=(*plan.notices, *notices)
     )
-    shared = (*_LISTS[:4], "lines", "areas", "flow_rates", "route_choice", "trigger")
+    shared = (
+        "groups",
+        "inflows",
+        "closures",
+        "slow_areas",
+        "lines",
+        "areas",
+        "flow_rates",
+        "route_choice",
+        "trigger",
+    )
     parts = {key: getattr(file, key) for key in shared}
     if not (file.groups or file.inflows):
         scenario = Scenario(plan, **parts, **crowd)

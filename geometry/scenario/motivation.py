@@ -22,7 +22,7 @@ def _as_number(value: Any) -> Any:
 Motivation = Annotated[float | str, BeforeValidator(_as_number)]
 
 
-def reserve(motivation: float) -> float:
+def calmness(motivation: float) -> float:
     """The share of a model's margin that people add to their distance: 1 if calm, −1 if eager."""
     return (NORMAL - motivation) / NORMAL
 

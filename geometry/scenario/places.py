@@ -9,10 +9,12 @@ import shapely
 from geometry.building.building import EVERY_STOREY, Building
 from geometry.building.names import named
 from geometry.building.plan import FloorPlan
+from geometry.scenario.parts import SlowArea
 from geometry.shapes.choices import as_area, as_line
 from geometry.shapes.operations import Area, polygons
 from geometry.support.arrays import Floats
 from geometry.support.errors import InputError
+from geometry.support.record import at_key
 from geometry.support.wording import place
 
 
@@ -20,11 +22,16 @@ def area_on(plan: FloorPlan, choice: Any, storey: str | None = None) -> Area:
     """The area as drawn, which must hold some walkable floor. It may be `{storey, area}`."""
     choice, storey = _unpacked(choice, "area", storey)
     area = _shape(plan, "area", as_area(choice), storey)
+    require_floor(plan, area, storey)
+    return area
+
+
+def require_floor(plan: FloorPlan, area: Area, storey: str | None = None) -> None:
+    """Refuse an area in which nobody could stand."""
     if sum(part.area for part in polygons(area & plan.passable)) < 1e-3:
         raise InputError(
             f"it holds no floor. The floor spans {extent_of(plan, storey)}; move it there"
         )
-    return area
 
 
 def line_on(plan: FloorPlan, choice: Any, storey: str | None = None) -> shapely.LineString:
@@ -93,3 +100,29 @@ def _shape(plan: FloorPlan, kind: str, choice: Any, storey: str | None) -> Any:
         drawing = plan.storey(storey) if storey and isinstance(plan, Building) else plan
         choice = named(getattr(drawing, f"{kind}s"), choice, kind)
     return plan.on_storey(choice, storey)
+
+
+def place_slow_area(plan: FloorPlan, index: int, slow: SlowArea) -> SlowArea:
+    """With its area as a shape on the plan."""
+    with at_key("slow_areas", index, "area"):
+        return slow.changed(area=area_on(plan, slow.area, slow.storey))
+
+
+def place_measuring_area(plan: FloorPlan, name: str, choice: Any) -> Area:
+    """Its walkable part."""
+    with at_key("areas", name):
+        area = shapely.MultiPolygon(polygons(area_on(plan, choice) & plan.walkable))
+        if area.is_empty:
+            raise InputError("nobody can reach it. Move it onto the walkable floor")
+        return area
+
+
+def place_measuring_line(plan: FloorPlan, name: str, choice: Any) -> shapely.LineString:
+    """A straight line that crosses the floor."""
+    with at_key("lines", name):
+        line = line_on(plan, choice).simplify(0.001)
+        if len(line.coords) > 2:
+            raise InputError("a measuring line must be straight")
+        if not line.intersects(plan.walkable.buffer(-0.05)):
+            raise InputError("it does not cross the walkable floor. Exits are counted without one")
+        return line

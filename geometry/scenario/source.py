@@ -11,7 +11,14 @@ from geometry.building.plan import EXIT_OFFSET, FloorPlan
 from geometry.scenario.distribution import Distribution
 from geometry.scenario.motivation import NORMAL
 from geometry.scenario.parts import Group, Inflow, Traits
-from geometry.scenario.places import area_on, extent_of, line_on, positions_on, usual_start
+from geometry.scenario.places import (
+    area_on,
+    extent_of,
+    line_on,
+    positions_on,
+    require_floor,
+    usual_start,
+)
 from geometry.shapes.operations import Area, polygons
 from geometry.shapes.snapping import snap_to_outline
 from geometry.support.arrays import Floats
@@ -177,10 +184,7 @@ def _trapped(plan: FloorPlan, drawn: Area) -> list[shapely.Polygon]:
 
 
 def _start_area(plan: FloorPlan, drawn: Area, *, is_default: bool) -> Area:
-    if sum(part.area for part in polygons(drawn & plan.passable)) < 1e-3:
-        raise InputError(
-            f"it holds no floor. The floor spans {extent_of(plan, None)}; move it there"
-        )
+    require_floor(plan, drawn)
     trapped = _trapped(plan, drawn)
     share = sum(part.area for part in trapped) / (drawn & plan.passable).area
     if trapped and not (

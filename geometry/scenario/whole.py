@@ -15,7 +15,12 @@ from geometry.building.outlets import Outlet, join_exits
 from geometry.building.plan import Exit, FloorPlan
 from geometry.scenario.flow_rates import check_flow_rates, passage
 from geometry.scenario.parts import Closure, Group, Inflow, SlowArea
-from geometry.scenario.places import area_on, line_on
+from geometry.scenario.places import (
+    area_on,
+    place_measuring_area,
+    place_measuring_line,
+    place_slow_area,
+)
 from geometry.scenario.source import (
     DEFAULT_DENSITY,
     ENTRANCE_DEPTH,
@@ -99,9 +104,13 @@ class Scenario:
         self.flow_rates_by_index = check_flow_rates(plan, self.flow_rates)
         self.narrow_gaps: tuple[shapely.LineString, ...] = ()
         self._as_given = {"slow_areas": tuple(slow_areas), "lines": lines, "areas": areas}
-        self.slow_areas = tuple(_slow_area(plan, n, area) for n, area in enumerate(slow_areas))
-        self.lines = {name: _measuring_line(plan, name, at) for name, at in (lines or {}).items()}
-        self.areas = {name: _measuring_area(plan, name, at) for name, at in (areas or {}).items()}
+        self.slow_areas = tuple(place_slow_area(plan, n, area) for n, area in enumerate(slow_areas))
+        self.lines = {
+            name: place_measuring_line(plan, name, at) for name, at in (lines or {}).items()
+        }
+        self.areas = {
+            name: place_measuring_area(plan, name, at) for name, at in (areas or {}).items()
+        }
         if is_plain:
             with at_key("The start area" if start is not None else ""):
                 place = {} if start is None else _start(plan, start, None)
@@ -220,8 +229,12 @@ class Scenario:
 
     def with_whole_people(self) -> "Scenario":
         """The same scenario, with each source rounded so that the total stays nearest."""
-        totals = np.cumsum([0, *(source.people for source in self.sources)]).round()
-        return self.with_sources(list(map(Source.of_size, self.sources, np.diff(totals).tolist())))
+        sizes: list[float] = []
+        totals = np.cumsum([source.people for source in self.sources]).round().tolist()
+        for source, total in zip(self.sources, totals, strict=True):
+            is_whole = float(source.people).is_integer()
+            sizes.append(float(source.people) if is_whole else max(total - sum(sizes), 0.0))
+        return self.with_sources(list(map(Source.of_size, self.sources, sizes)))
 
     def with_sources(
         self,
@@ -296,6 +309,7 @@ class Scenario:
 
     def _resized(self, people: float | None, density: float | None, start: Any) -> dict[str, Any]:
         require_positive("The number of people", people)
+        require_positive("The density", density)
         if (people, density, start) == (None, None, None):
             return {}
         if any(group.positions is not None for group in self.groups):
@@ -335,26 +349,3 @@ def _require_apart(positions: list[Floats], max_density: float, plan: FloorPlan)
             f"Over {most} people stand within 1 m of {plan.levels.place(points[reach.argmin()])}, "
             "and do not fit. Look for repeated rows or a wrong unit in the positions."
         )
-
-
-def _slow_area(plan: FloorPlan, index: int, slow: SlowArea) -> SlowArea:
-    with at_key("slow_areas", index, "area"):
-        return slow.changed(area=area_on(plan, slow.area, slow.storey))
-
-
-def _measuring_area(plan: FloorPlan, name: str, choice: Any) -> Area:
-    with at_key("areas", name):
-        area = shapely.MultiPolygon(polygons(area_on(plan, choice) & plan.walkable))
-        if area.is_empty:
-            raise InputError("nobody can reach it. Move it onto the walkable floor")
-        return area
-
-
-def _measuring_line(plan: FloorPlan, name: str, choice: Any) -> shapely.LineString:
-    with at_key("lines", name):
-        line = line_on(plan, choice).simplify(0.001)
-        if len(line.coords) > 2:
-            raise InputError("a measuring line must be straight")
-        if not line.intersects(plan.walkable.buffer(-0.05)):
-            raise InputError("it does not cross the walkable floor. Exits are counted without one")
-        return line

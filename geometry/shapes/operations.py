@@ -16,6 +16,9 @@ type Area = Polygon | MultiPolygon
 SAME_POINT = 1e-6
 """Points closer than this, in metres, are one point."""
 
+COMPASS = {"east": 1, "north": 1j, "west": -1, "south": -1j}
+"""As complex numbers."""
+
 
 def polygons(shape: shapely.Geometry) -> list[Polygon]:
     """The polygons in any geometry, without stray lines and points."""
@@ -41,8 +44,8 @@ def directed_lines(lines: shapely.Geometry, floor: Area) -> list[LineString]:
         ends = segments(line)
         start, end = ends[np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1).argmax()]
         left = (end - start)[::-1] * [-1, 1] / np.linalg.norm(end - start)
-        is_right = shapely.contains_xy(floor, *((start + end) / 2 + 1e-4 * left))
-        directed.append(line if is_right else line.reverse())
+        has_floor_on_left = shapely.contains_xy(floor, *((start + end) / 2 + 1e-4 * left))
+        directed.append(line if has_floor_on_left else line.reverse())
     return directed
 
 

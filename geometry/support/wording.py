@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+_MOST_LISTED = 20
+
 
 def place(*coordinates: float) -> str:
     """A position to the centimetre, such as `(10, 2.4)`."""
@@ -16,3 +18,10 @@ def printable(text: str) -> str:
 def quoted(names: Iterable[str]) -> str:
     """Names as a list in a sentence."""
     return ", ".join(f'"{name}"' for name in names)
+
+
+def listed(names: Iterable[str]) -> str:
+    """The same without repeats, and cut short if there are many."""
+    distinct = list(dict.fromkeys(names))
+    left_out = len(distinct) - _MOST_LISTED
+    return quoted(distinct[:_MOST_LISTED]) + f" and {left_out} more" * (left_out > 0)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import shapely
 
 from geometry.building.building import Building
-from geometry.building.doors import listed_doors
+from geometry.building.doors import listed_doors, stair_door_names
 from geometry.building.plan import FloorPlan
 from geometry.building.stairs import Stair
 from geometry.meshing.mesh import FloorMesh
@@ -55,7 +55,7 @@ def describe_plan(plan: FloorPlan, mesh: FloorMesh, routes: Routes, start: Area 
         ),
         *([("Named areas", quoted(plan.areas))] if plan.areas and not levels.are_stacked else []),
         *([("Named lines", quoted(plan.lines))] if plan.lines else []),
-        ("Mesh", f"{len(mesh.points):,} nodes, {mesh.size:g} m apart"),
+        ("Mesh", f"{len(mesh.points):,} nodes, {mesh.sizes} apart"),
         *(("Note", notice) for notice in plan.notices),
     ]
     return "\n".join(f"{label:<13}{text}" for label, text in rows)
@@ -90,5 +90,5 @@ def _stairs(building: Building) -> Iterator[tuple[str, str]]:
 
 def _stair_ends(plan: FloorPlan) -> int:
     """How many of the doors only count the people on a stair."""
-    names = {door.name for pair in plan.stair_doors for door in pair[:2]}
+    names = stair_door_names(plan)
     return sum(door.name in names for door in plan.doors)

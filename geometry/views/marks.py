@@ -1,5 +1,7 @@
 """What every picture of a plan shares: its colours, and where arrows and labels go."""
 
+import math
+
 import numpy as np
 import shapely
 
@@ -11,6 +13,13 @@ from geometry.support.arrays import Floats, Indices
 WALL_COLOUR = "#26303a"
 EXIT_COLOUR = "#0a9648"
 STEP_COLOUR = "#7d8892"
+CALM_COLOUR, STRESSED_COLOUR = "#4a90c2", "#d9482b"
+
+
+def round_length(longest: float) -> float:
+    """For a scale bar: the most that is 1, 2 or 5 times a power of ten."""
+    decade = 10 ** math.floor(math.log10(longest))
+    return max(step * decade for step in (1, 2, 5) if step * decade <= longest)
 
 
 def thin_out(points: Floats, *, spacing: float) -> Indices:

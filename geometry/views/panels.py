@@ -69,7 +69,7 @@ class Panels:
         return np.vstack(points), np.hstack(rows)
 
     def shapes(self, shapes: Iterable[shapely.Geometry]) -> list[shapely.Geometry]:
-        """Likewise."""
+        """Shapes of the unfolded plan, in each panel that shows them."""
         return [
             shifted(x, by) for s in shapes for view, by in self._placed for x in view.shapes([s])
         ]

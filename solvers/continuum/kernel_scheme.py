@@ -48,10 +48,7 @@ class KernelScheme(Scheme):
             for number, nodes in enumerate(self.class_nodes)
         ]
         self._boxes = list(map(phases.boxed, self.classes))
-        self._differentiate = typed_once(phases.differentiate)
-        self._measure_demand = typed_once(phases.measure_demand)
-        self._transport = typed_once(phases.transport)
-        self._step, self._settle = typed_once(phases.step), typed_once(phases.settle)
+        self._stage, self._settle = typed_once(phases.stage), typed_once(phases.settle)
 
     def survey(self, state: Floats, *, is_all_awake: bool = False) -> float:
         """See `Scheme`."""
@@ -87,24 +84,27 @@ class KernelScheme(Scheme):
 
         Where the floor sleeps, `result` must equal `state` already.
         """
-        halo, floor = self.halo, self.floor
+        halo, floor, step = self.halo, self.floor, (state, dt, result, flow)
+        if not halo and len(self._boxes) == 1:
+            self._stage(self._boxes[0], phases.WHOLE_STAGE, *step)
+            return
         if halo:
             for pedestrians in self.classes:
                 halo.update(pedestrians.work.crowd, floor.activity, wakes=True)
             if floor.mixture is not None:
                 halo.update(floor.mixture, floor.activity)
         for pedestrians, box in zip(self.classes, self._boxes, strict=True):
-            self._differentiate(box)
+            self._stage(box, phases.GRADIENTS, *step)
             if halo:
                 halo.update(pedestrians.work.gradient, floor.activity)
-            self._measure_demand(box)
+            self._stage(box, phases.DEMAND, *step)
         summing = self.comm.Iallreduce(MPI.IN_PLACE, floor.demand) if halo else None
         for box in self._boxes:
-            self._transport(box)
+            self._stage(box, phases.TRANSPORT, *step)
         if summing:
             summing.Wait()
         for box in self._boxes:
-            self._step(box, state, dt, result, flow)
+            self._stage(box, phases.UPDATE, *step)
 
     def update_vacuum(self, state: Floats, duration: float) -> None:
         """Move the empty floor of a settled state on, which the stages leave out."""

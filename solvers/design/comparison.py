@@ -7,9 +7,9 @@ from typing import Any
 
 from geometry.scenario import Scenario
 from geometry.support.errors import UnknownConstantError
-from solvers.design.casebook import Casebook, Findings
+from solvers.design.case_result import CaseResult, remarks_of
+from solvers.design.study_folder import Findings, StudyFolder
 from solvers.design.variants import Layout, make_cases
-from solvers.design.verdict import Verdict, remarks_of
 from solvers.parallel.ranks import MpiRanks, lead
 
 
@@ -39,17 +39,17 @@ def compare_layouts(
     """
 
     def compare(mpi_ranks: MpiRanks) -> Findings:
-        book = Casebook(
+        study = StudyFolder(
             mpi_ranks, "comparison", out=out, overwrite=overwrite, resume=resume, progress=progress
         )
         readers = {name: _reader(layout, options) for name, layout in layouts.items()}
         cases, labels, notices = make_cases(readers, vary or {}, block_each=block_each)
-        verdicts = book.run(cases)
-        ranked = sorted(verdicts, key=lambda verdict: verdict.badness)
+        verdicts = study.run(cases)
+        ranked = sorted(verdicts, key=lambda verdict: verdict.sort_key)
         rows = [verdict.row() | _against(verdict, ranked[0]) for verdict in verdicts]
         table = [label["values"] | row for label, row in zip(labels, rows, strict=True)]
         table = [table[verdicts.index(verdict)] for verdict in ranked]
-        book.results.add_rows("ranking", table)
+        study.results.add_rows("ranking", table)
         done = [verdict for verdict in ranked if not verdict.error]
         summary: dict[str, Any] = {
             "ranking": [verdict.name for verdict in done],
@@ -57,11 +57,11 @@ def compare_layouts(
             "cases": [label | row for label, row in zip(labels, rows, strict=True)],
             **remarks_of({verdict.name: verdict for verdict in done}, notices),
         }
-        findings = book.conclude(summary)
+        findings = study.conclude(summary)
         if pictures and done:
             from analysis.plotting.comparison import draw_comparison
 
-            draw_comparison(book.results, summary["cases"], {v.name: v.runs[0] for v in done})
+            draw_comparison(study.results, summary["cases"], {v.name: v.runs[0] for v in done})
         return findings
 
     return lead(compare)
@@ -79,7 +79,7 @@ def _reader(layout: Scenario | Layout, options: dict[str, Any]) -> Layout:
     return read
 
 
-def _against(verdict: Verdict, best: Verdict) -> dict[str, Any]:
+def _against(verdict: CaseResult, best: CaseResult) -> dict[str, Any]:
     if verdict is best or not (verdict.has_emptied and best.has_emptied):
         return dict.fromkeys(("slower_s", "slower_margin_s", "is_significant"))
     difference, margin = verdict.slower_than(best)

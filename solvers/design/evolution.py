@@ -9,13 +9,13 @@ from scipy.optimize import differential_evolution
 from scipy.stats import qmc
 
 from geometry.building.plan import FloorPlan
-from geometry.meshing.mesh_size import default_mesh_size
+from geometry.meshing.mesh_size import MeshSizes, default_mesh_size
 from geometry.scenario import Scenario
 from geometry.support.arrays import Floats
 from geometry.support.errors import InputError
-from solvers.design.casebook import Case, Casebook
+from solvers.design.case_result import CaseResult
 from solvers.design.placements import Placements
-from solvers.design.verdict import Verdict
+from solvers.design.study_folder import Case, StudyFolder
 
 
 def coarse_options(scenario: Scenario, options: dict[str, Any]) -> dict[str, Any]:
@@ -24,23 +24,23 @@ def coarse_options(scenario: Scenario, options: dict[str, Any]) -> dict[str, Any
         min(math.sqrt(scenario.plan.walkable.area) / 20, 1.0), default_mesh_size(scenario.plan)
     )
     return options | {
-        "mesh_size": max(round(size, 2), options.get("mesh_size") or 0),
+        "mesh_size": max(round(size, 2), *MeshSizes.of(options.get("mesh_size") or 0)),
         "frame_interval": 1000,
     }
 
 
 def evolve(
-    book: Casebook,
+    study: StudyFolder,
     scenario: Scenario,
     placements: Placements,
     objective: str,
     options: dict[str, Any],
     budget: int,
     seed: int,
-) -> list[tuple[Verdict, Scenario]]:
+) -> list[tuple[CaseResult, Scenario]]:
     """The different layouts that were tried, best first."""
     coarse, refusals = coarse_options(scenario, options), []
-    tried: dict[Any, tuple[Verdict, Scenario]] = {}
+    tried: dict[Any, tuple[CaseResult, Scenario]] = {}
 
     def build(point: Floats) -> Scenario | InputError:
         try:
@@ -51,7 +51,7 @@ def evolve(
 
     def costs(points: Floats) -> Floats:
         built = [build(point) for point in points.T]
-        verdicts = book.run([Case("", each, coarse) for each in built])
+        verdicts = study.run([Case("", each, coarse) for each in built])
         for verdict, each in zip(verdicts, built, strict=True):
             if isinstance(each, Scenario) and not verdict.error:
                 tried[verdict.runs[0].folder] = verdict, each
@@ -87,7 +87,7 @@ def _same_crowd(scenario: Scenario, plan: FloorPlan) -> Scenario:
     )
 
 
-def cost_of(verdict: Verdict, objective: str) -> float:
+def cost_of(verdict: CaseResult, objective: str) -> float:
     """Finite, so that the optimiser can rank even the layouts that fail."""
     if not verdict.has_emptied:
         return 1e12 if verdict.error else 1e9 + float(verdict.samples("remaining").mean())

@@ -12,8 +12,9 @@ from geometry.scenario import Scenario
 from geometry.shapes.gaps import NARROWEST_PASSAGE
 from geometry.support.errors import InputError, require_positive
 from geometry.support.limits import MOST_PEOPLE
-from solvers.design.casebook import Casebook, Findings, check_options
 from solvers.design.search import Search
+from solvers.design.study_folder import Findings, StudyFolder, check_options
+from solvers.hand_calculation.lines import BOUNDARY_LAYER, SPECIFIC_FLOW
 from solvers.parallel.ranks import MpiRanks, lead
 
 
@@ -31,13 +32,13 @@ def find_capacity(
     """The most people who get out within `time_limit` seconds, as `summary["people"]`.
 
     For an agent model, the 95th percentile of its runs must keep the limit. The other arguments are
-    those of `compare_layouts`.
+    those of `compare_layouts`, but `max_time` is ignored: each trial stops at 1.5 times the limit.
     """
 
     def find(mpi_ranks: MpiRanks) -> Findings:
         require_positive("The time limit", time_limit)
         parameters = check_options(options)
-        book = Casebook(
+        study = StudyFolder(
             mpi_ranks, "capacity", out=out, overwrite=overwrite, resume=resume, progress=progress
         )
         flow = typical_flows(scenario, parameters)[: len(scenario.plan.exits)].sum()
@@ -46,9 +47,9 @@ def find_capacity(
             int(scenario.people * parameters.max_density / max(scenario.densest[0], 1e-9) + 1e-6),
             fewest,
         )
-        search = Search(book, time_limit, options, lambda people: scenario.changed(people=people))
+        search = Search(study, time_limit, options, lambda people: scenario.changed(people=people))
         people = search.last_within(
-            fewest, min(most, MOST_PEOPLE), guess=flow * time_limit, straighten=float
+            fewest, min(most, MOST_PEOPLE), guess=flow * time_limit, linearise=float
         )
         is_full = people is not None and people + 1 not in search.times
         return search.conclude(
@@ -93,7 +94,7 @@ def find_exit_widths(
                 f'"{wanted[0].name}" has its own flow rate, which no width would change. Size '
                 "another exit, or take it out of flow_rates."
             )
-        book = Casebook(
+        study = StudyFolder(
             mpi_ranks, "widths", out=out, overwrite=overwrite, resume=resume, progress=progress
         )
         widths = [plan.exits[index].width for index in chosen]
@@ -103,19 +104,22 @@ def find_exit_widths(
         def sized(minus_cm: int) -> Scenario:
             return scenario.changed(plan=widened(plan, -minus_cm / 100 / narrowest, chosen))
 
-        needed = scenario.people / (1.3 * time_limit) + 0.3 * len(plan.exits)
-        search = Search(book, time_limit, options, sized)
+        needed = scenario.people / (SPECIFIC_FLOW * time_limit) + 2 * BOUNDARY_LAYER * len(
+            plan.exits
+        )
+        search = Search(study, time_limit, options, sized)
         found = search.last_within(
             -math.ceil(100 * plan.floor.length),
             -math.ceil(100 * NARROWEST_PASSAGE) - 5,
             guess=-100 * narrowest * needed / total,
-            straighten=lambda minus_cm: 1 / (-minus_cm - 30),
+            linearise=lambda minus_cm: 1 / (-minus_cm - 200 * BOUNDARY_LAYER),
         )
         key, answer = "narrowest_exit_m" if only is None else "exit_width_m", None
+        (study.results.folder / "sized.geo").unlink(missing_ok=True)
         if found is not None:
             best = sized(found)
             script = plan_script(best.plan, start_area=best.start_area)
-            (book.results.folder / "sized.geo").write_text(script, encoding="utf-8")
+            (study.results.folder / "sized.geo").write_text(script, encoding="utf-8")
             answer = {exit.name: round(exit.width, 3) for exit in best.plan.exits}
         notices = renamings(plan) if answer else []
         return search.conclude(found, key, {"widths_m": answer}, -0.01, notices, pictures=pictures)

@@ -10,10 +10,10 @@ from geometry.building.wall_runs import WallChoice, allowed_runs
 from geometry.scenario import Scenario
 from geometry.support.errors import InputError, require_positive
 from geometry.support.wording import place
-from solvers.design.casebook import Case, Casebook, Findings, check_options
+from solvers.design.case_result import CaseResult, remarks_of
 from solvers.design.evolution import cost_of, evolve
 from solvers.design.placements import Placements
-from solvers.design.verdict import Verdict, remarks_of
+from solvers.design.study_folder import Case, Findings, StudyFolder, check_options
 from solvers.models.registry import find_model
 from solvers.parallel.ranks import MpiRanks, lead
 from solvers.running.extensions import CONTINUUM_ONLY
@@ -86,11 +86,11 @@ def optimize_exits(
             kept=scenario.plan.exits * keep_exits,
             pillar=pillar,
         )
-        book = Casebook(
+        study = StudyFolder(
             mpi_ranks, "optimum", out=out, overwrite=overwrite, resume=resume, progress=progress
         )
         tried = evolve(
-            book,
+            study,
             scenario,
             placements,
             objective,
@@ -102,7 +102,7 @@ def optimize_exits(
         # Turning agents into fields costs as much as moving them, and the check is of their time.
         lasts = tried[0][0].runs[0].result.simulated_time
         agents["frame_interval"] = agents.get("frame_interval") or lasts / _AGENT_FRAMES
-        verdicts = book.run(
+        verdicts = study.run(
             [
                 Case(name, each, own)
                 for own in (continuum, agents)
@@ -115,11 +115,11 @@ def optimize_exits(
             raise error
         best, winner = finalists[fine[index].name], fine[index]
         script = plan_script(best.plan, start_area=best.start_area)
-        (book.results.folder / "best.geo").write_text(script, encoding="utf-8")
+        (study.results.folder / "best.geo").write_text(script, encoding="utf-8")
         rows = [verdict.row() | {"name": _describe(each)} for verdict, each in tried]
-        book.results.add_rows("search", rows)
+        study.results.add_rows("search", rows)
         doubts = _doubts(winner, checks[index], checks, objective)
-        findings = book.conclude(
+        findings = study.conclude(
             winner.row()
             | {"objective": objective, "layouts_tried": len(tried), "is_confirmed": not doubts}
             | {
@@ -145,7 +145,7 @@ def optimize_exits(
 
             ran = sorted((v for v in fine if not v.error), key=lambda v: cost_of(v, objective))
             draw_maps(
-                book.results,
+                study.results,
                 {
                     "best" if v is winner else "runner-up" + " 2" * (n > 1): v.runs[0]
                     for n, v in enumerate(ran)
@@ -187,7 +187,9 @@ def _split(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     return continuum, {"runs": _AGENT_RUNS} | agents
 
 
-def _doubts(winner: Verdict, check: Verdict, checks: list[Verdict], objective: str) -> list[str]:
+def _doubts(
+    winner: CaseResult, check: CaseResult, checks: list[CaseResult], objective: str
+) -> list[str]:
     if not winner.has_emptied:
         return ["Even the best layout did not empty."]
     if not check.has_emptied:
@@ -198,7 +200,7 @@ def _doubts(winner: Verdict, check: Verdict, checks: list[Verdict], objective: s
         doubts.append(f"The agents' time is {off:+.0%} from the continuum's.")
     for other in (each for each in checks if each.has_emptied and objective == "time"):
         lag, margin = check.slower_than(other)
-        if lag > max(margin, 0.03 * check.time):
+        if lag > 0.03 * check.time and not lag <= margin:  # with one seed, the margin is NaN
             doubts.append(f"The agents are {lag:.1f} s quicker in {other.name}; see summary.json.")
     return doubts
 

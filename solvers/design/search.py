@@ -10,10 +10,10 @@ import numpy as np
 from analysis.results.folder import Outcome
 from geometry.scenario import Scenario
 from geometry.support.errors import InputError
-from solvers.design.casebook import Case, Casebook, Findings
-from solvers.design.verdict import Verdict, remarks_of
+from solvers.design.case_result import CaseResult, remarks_of
+from solvers.design.study_folder import Case, Findings, StudyFolder
 
-_PATIENCE = 1.5
+_MAX_TIME_FACTOR = 1.5
 """A case is given up at this many times the limit."""
 
 _LABELS = {
@@ -28,20 +28,20 @@ class Search:
 
     def __init__(
         self,
-        book: Casebook,
+        study: StudyFolder,
         limit: float,
         options: dict[str, Any],
         build: Callable[[int], Scenario],
     ) -> None:
-        self._book, self._limit, self._build = book, limit, build
-        self._options = options | {"max_time": math.ceil(_PATIENCE * limit)}
+        self._study, self._limit, self._build = study, limit, build
+        self._options = options | {"max_time": math.ceil(_MAX_TIME_FACTOR * limit)}
         self.times: dict[int, float] = {}
-        self._verdicts: dict[int, Verdict] = {}
+        self._verdicts: dict[int, CaseResult] = {}
 
     def last_within(
-        self, low: int, high: int, *, guess: float, straighten: Callable[[int], float]
+        self, low: int, high: int, *, guess: float, linearise: Callable[[int], float]
     ) -> int | None:
-        """`straighten` rises with the number, so that the time is about linear in it."""
+        """`linearise` rises with the number, so that the time is about linear in it."""
         low = self._first_possible(low, high)
         good, bad, slow_rounds = low - 1, high + 1, 0
         while bad - good > 1:
@@ -54,7 +54,7 @@ class Search:
             slow_rounds = slow_rounds + 1 if bad - good > before / 2 else 0
             guess = (good + bad) / 2
             if slow_rounds < 3:
-                guess = self._interpolated(good, bad, straighten) or guess
+                guess = self._interpolated(good, bad, linearise) or guess
         return good if good >= low else None
 
     def conclude(
@@ -73,7 +73,7 @@ class Search:
             | {k: v for k, v in self._verdicts[n].row().items() if k not in ("name", key)}
             for n in sorted(self.times)
         ]
-        self._book.results.add_rows("trials", rows)
+        self._study.results.add_rows("trials", rows)
         ran = [n for n in sorted(self.times) if self._verdicts[n].runs]
         verdict = self._verdicts[ran[0] if found is None else found]
         summary = verdict.runs[0].summary
@@ -84,8 +84,8 @@ class Search:
             axes.plot([n * scale for n in ran], [self._verdicts[n].time for n in ran], "o-")
             axes.axhline(self._limit, color="grey", linestyle=":")
             axes.set(xlabel=_LABELS[key], ylabel="Evacuation time (s)")
-            self._book.results.add_figure("trials", figure)
-        return self._book.conclude(
+            self._study.results.add_figure("trials", figure)
+        return self._study.conclude(
             answer
             | {
                 "time_limit_s": self._limit,
@@ -98,8 +98,8 @@ class Search:
 
     def _first_possible(self, low: int, high: int) -> int:
         """Bisects for where the scenarios start to exist, as no exit is wider than its wall."""
-        self._build(high if abs(high) < abs(low) else low)  # with nothing possible, this says why
-        impossible, possible = low - 1, high if abs(high) < abs(low) else low
+        impossible, possible = low - 1, min(low, high, key=abs)  # fewest people, or narrowest exit
+        self._build(possible)  # with nothing possible, this says why
         while possible - impossible > 1:
             try:
                 self._build(middle := (possible + impossible) // 2)
@@ -110,28 +110,28 @@ class Search:
 
     def _try(self, numbers: set[int]) -> None:
         cases = [Case(str(n), self._build(n), self._options) for n in sorted(numbers)]
-        for number, verdict in zip(sorted(numbers), self._book.run(cases), strict=True):
+        for number, verdict in zip(sorted(numbers), self._study.run(cases), strict=True):
             if verdict.error and not isinstance(verdict.error, InputError):
                 raise verdict.error
             self._verdicts[number], self.times[number] = verdict, _cautious_time(verdict)
 
-    def _interpolated(self, good: int, bad: int, straighten: Callable[[int], float]) -> int | None:
+    def _interpolated(self, good: int, bad: int, linearise: Callable[[int], float]) -> int | None:
         known = [n for n, time in self.times.items() if time < math.inf]
         nearest = sorted(known, key=lambda n: abs(self.times[n] - self._limit))[:4]
         if len(nearest) < 2 or bad - good < 2:
             return None
         slope, level = np.polyfit(
-            [straighten(n) for n in nearest], [self.times[n] for n in nearest], 1
+            [linearise(n) for n in nearest], [self.times[n] for n in nearest], 1
         )
         between = range(good + 1, bad)
         return (
-            bisect_right(between, (self._limit - level) / slope, key=straighten) + good
+            bisect_right(between, (self._limit - level) / slope, key=linearise) + good
             if slope > 0
             else None
         )
 
 
-def _cautious_time(verdict: Verdict) -> float:
+def _cautious_time(verdict: CaseResult) -> float:
     """The 95th percentile. For a run that was given up, its pace so far is carried on."""
     if verdict.error or verdict.samples("casualties").any():
         return math.inf

@@ -39,10 +39,10 @@ def script_of(shapes: Sequence[Shape]) -> str:
         else:
             name = shape.name if shape.kind == "area" else _GROUPS.get(shape.kind, "obstacles")
             surfaces.setdefault(name, []).extend(_add_surfaces(script, shape, doors))
-        told = shape.model_dump(mode="json", exclude_defaults=True)
-        if _points_in("\n".join(script.lines[start:])) == told["points"]:
-            del told["points"]
-        script.lines[start - 1] = _MARK + json.dumps(told)
+        fields = shape.model_dump(mode="json", exclude_defaults=True)
+        if _points_in("\n".join(script.lines[start:])) == fields["points"]:
+            del fields["points"]
+        script.lines[start - 1] = _MARK + json.dumps(fields)
     script.lines.append("")
     for kind, groups in (("Surface", surfaces), ("Curve", curves)):
         for name, members in groups.items():
@@ -55,7 +55,8 @@ def shapes_in(text: str) -> list[Shape] | None:
     try:
         sections = [part.partition("\n") for part in text.split("\n" + _MARK)[1:]]
         shapes = [
-            Shape(**{"points": _points_in(body)} | json.loads(told)) for told, _, body in sections
+            Shape(**{"points": _points_in(body)} | json.loads(fields))
+            for fields, _, body in sections
         ]
         return shapes if shapes and script_of(shapes) == text else None
     except (ValueError, TypeError):

@@ -109,7 +109,7 @@ def _open_plan(root: Path, source: dict[str, Any], scenario: str) -> Opened:
         shape
         for shape in _shapes(plan, scenario)
         if shape.kind != "exit"
-        or closed.isdisjoint({shape.name.casefold(), shape.name[5:].casefold()})
+        or closed.isdisjoint({shape.name.casefold(), shape.name[len("exit ") :].casefold()})
     ]
     drawing = Drawing(storeys=[DrawnStorey.as_read("", shapes, source)])
     return Opened(

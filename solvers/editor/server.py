@@ -68,7 +68,7 @@ def _drawing() -> Drawing:
     return Drawing(**_given("drawing", dict))
 
 
-def _told(opened: Opened) -> dict[str, Any]:
+def _as_json(opened: Opened) -> dict[str, Any]:
     return opened._asdict() | {"drawing": opened.drawing.model_dump(mode="json")}
 
 
@@ -82,7 +82,7 @@ def _files(workspace: Workspace, first: Opened) -> flask.Blueprint:
     @routes.get("/start")
     def start() -> dict[str, Any]:
         return {
-            "opened": _told(first),
+            "opened": _as_json(first),
             "plain": plain_room().model_dump(mode="json"),
             "draft": workspace.draft(),
             "key": workspace.key,
@@ -101,12 +101,12 @@ def _files(workspace: Workspace, first: Opened) -> flask.Blueprint:
     @routes.post("/open")
     def open_plan() -> dict[str, Any]:
         source = _given("source", dict)
-        return _told(open_file(root, str(source.get("file")), source))
+        return _as_json(open_file(root, str(source.get("file")), source))
 
     @routes.post("/upload")
     def upload() -> dict[str, Any]:
         file = flask.request.files["file"]
-        return _told(open_file(root, workspace.receive(file.filename or "", file.stream)))
+        return _as_json(open_file(root, workspace.receive(file.filename or "", file.stream)))
 
     @routes.post("/save")
     def save() -> dict[str, Any]:
@@ -115,7 +115,7 @@ def _files(workspace: Workspace, first: Opened) -> flask.Blueprint:
         files = files_of(drawing, root, scenario, keeps_sources=False)
         workspace.write(files, overwrite=_given("overwrite", bool))
         names = [path.relative_to(root).as_posix() for path in files]
-        return _told(open_file(root, names[-1])) | {"files": names}
+        return _as_json(open_file(root, names[-1])) | {"files": names}
 
     return routes
 

@@ -17,7 +17,7 @@ from geometry.scenario.source import Source
 from geometry.support.arrays import Floats
 from solvers.hand_calculation.cuts import Cut, Faces
 from solvers.hand_calculation.lines import FULL_FLOW_SPEED, Line, lines_of
-from solvers.hand_calculation.opinion import named_cut
+from solvers.hand_calculation.naming import named_cut
 from solvers.hand_calculation.walks import Walks
 
 _MOST_MOMENTS, _MOST_SELECTIONS = 16, 12

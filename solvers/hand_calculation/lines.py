@@ -17,6 +17,7 @@ SPECIFIC_FLOW, BOUNDARY_LAYER, FULL_FLOW_SPEED = 1.3, 0.15, 1.19
 _STRETCH = 2.0
 """In metres. Walls are compared with each other in stretches of this length."""
 _NARROWEST = 0.34
+"""In metres: just under the narrowest passage that a plan keeps."""
 
 
 class Line(NamedTuple):

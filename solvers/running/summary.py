@@ -11,11 +11,11 @@ import numpy as np
 from analysis.measures.statistics import describe_sample
 from analysis.results.folder import Outcome
 from analysis.results.result import Ensemble, EvacuationResult, HandCalculation
-from geometry.building.doors import listed_doors
+from geometry.building.doors import listed_doors, stair_door_names
 from geometry.problem.problem import Problem
 from geometry.scenario import Scenario
 from geometry.scenario.description import describe_scenario
-from solvers.hand_calculation.opinion import fast_inflows, judge
+from solvers.hand_calculation.cross_check import fast_inflows, judge
 
 PLAIN_CONTINUUM: dict[str, Any] = {
     "backend": "kernels",
@@ -93,7 +93,7 @@ def _doors_to_list(
     names |= {door.name for door in listed_doors(plan)}
     long_queue = max(_LONG_QUEUE, _LONG_QUEUE_SHARE * scenario.people)
     cut = [piece.name for piece in hand.cut] * (len(hand.cut) <= _MOST_GAPS)
-    on_stairs = {door.name for pair in plan.stair_doors for door in pair[:2]}
+    on_stairs = stair_door_names(plan)
     governing = [
         name
         for name in sorted(

@@ -47,7 +47,7 @@ _STEP = 0.08
 """As a share of a parameter's range, on a logarithmic scale."""
 _FARTHEST = 2.5
 """The steps that one round may move."""
-_RELUCTANCE = 0.3
+_REGULARISATION = 0.3
 """A move of one step counts as this much error, which keeps still what the data do not fix."""
 
 _TOLERANCES = (0.08, 0.3, 0.3)
@@ -73,6 +73,11 @@ class Survey(NamedTuple):
     slack: Floats
     slopes: Floats
 
+    @property
+    def values(self) -> dict[str, float]:
+        """Those that were run. A start beyond a range is moved into it."""
+        return _values(self.model, self.centre)
+
     def misfits(self, move: Floats) -> Floats:
         """The errors that count, after a move of so many steps."""
         errors = self.errors + self.slopes @ move
@@ -83,7 +88,7 @@ class Survey(NamedTuple):
 
         def misfit(move: Floats) -> Floats:
             errors = self.misfits(move)[self.kinds != without]
-            return np.append(errors * (1 + errors**2) ** 0.25, _RELUCTANCE * move)
+            return np.append(errors * (1 + errors**2) ** 0.25, _REGULARISATION * move)
 
         bounds = np.clip([-self.centre / _STEP, (1 - self.centre) / _STEP], -_FARTHEST, _FARTHEST)
         move = least_squares(misfit, np.zeros(len(self.centre)), bounds=bounds).x

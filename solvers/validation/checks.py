@@ -58,6 +58,7 @@ def check_agreement(results: Results, *, runs: int, quick: bool) -> list[dict[st
             [[s["evacuation_time_s"] for s in row] for row in summaries], float
         )
         hand = summaries[0][0]["hand_calculation"]
+        off = quickest / hand["time_s"] - 1  # NaN if a run did not empty, which argmax picks
         rows.append(
             {
                 "example": name,
@@ -65,7 +66,7 @@ def check_agreement(results: Results, *, runs: int, quick: bool) -> list[dict[st
                 "spread": times.max() / times.min() - 1,
                 "by hand": hand["time_s"],
                 "doors govern": hand["opening_s"] > _DOORS_GOVERN * hand["last_walk_s"],
-                "farthest from hand": max(quickest / hand["time_s"] - 1, key=abs),
+                "farthest from hand": off[np.abs(off).argmax()],
             }
         )
     results.add_rows("agreement", rows)

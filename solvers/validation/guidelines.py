@@ -208,7 +208,7 @@ def _flow(run: Run) -> list[float]:
 
 
 def _time_eastwards(run: Run) -> list[float]:
-    return [time_of(run, run.egress.exits["exit east"], 99.5) + 0 * total_time(run)[0]]
+    return [time_of(run, run.egress.exits["exit east"], 99.5) if run.evacuation_time else np.nan]
 
 
 def _falling(found: Floats) -> tuple[str, bool]:

@@ -30,7 +30,7 @@ def find_misses(summary: Mapping[str, Any]) -> list[str]:
     for row in summary["agreement"]:
         if not row["spread"] <= 0.15:
             misses.append(f"{row['example']}: the models differ by {row['spread']:.0%}")
-        if row["doors govern"] and abs(off := row["farthest from hand"]) > 0.10:
+        if row["doors govern"] and not abs(off := row["farthest from hand"]) <= 0.10:
             misses.append(f"{row['example']}: a model is {off:+.0%} from the hand calculation")
     return misses
 
@@ -63,7 +63,7 @@ def write_up(summary: Mapping[str, Any]) -> str:
         keep_trailing_newline=True,
     )
     templates.filters["percent"] = lambda share: (
-        "" if not share and share != 0 else f"{round(100 * share):+d}%"
+        "" if (not share and share != 0) or np.isnan(share) else f"{round(100 * share):+d}%"
     )
     return templates.get_template("validation.md").render(
         **summary,

@@ -18,7 +18,7 @@ from geometry.shapes.operations import Area, whereabouts, without_holes
 from geometry.shapes.snapping import Outline
 from geometry.shapes.spanning import Spans
 
-_THICKEST_WALL = THICKEST_HOLLOW + 0.1
+_DEEPEST_DOORWAY = THICKEST_HOLLOW + 0.1
 
 
 class _Fit(NamedTuple):
@@ -53,7 +53,7 @@ class Doorways:
             ends_doorway = doorway is not None and (
                 first - 1 == doorway[1] or last + 1 == doorway[0]
             )
-            if is_near or (ends_doorway and section.distance(first, last) <= _THICKEST_WALL):
+            if is_near or (ends_doorway and section.distance(first, last) <= _DEEPEST_DOORWAY):
                 if is_near and (passage := self._passage(section, first, last)):
                     return passage
                 if is_on_outline and is_near:
@@ -87,7 +87,7 @@ class Doorways:
 
     def _passage(self, section: Section, first: int, last: int) -> _Fit | None:
         near, far = section.depths[[first, last + 1]]
-        if first == 0 or last + 1 == len(section.is_solid) or far - near > _THICKEST_WALL:
+        if first == 0 or last + 1 == len(section.is_solid) or far - near > _DEEPEST_DOORWAY:
             return None
         # Either face may be curved, or askew by a rounding error.
         passage = section.box((near - 0.05, far + 0.05))
@@ -180,7 +180,7 @@ def _fitted_doors(
     odd = [(index, mark) for index, mark, fit in marks if not fit]
     gaps = bare_openings(drawing, floor) if odd and has_walls(drawing) else []
     for index, mark in odd:
-        gap = next((x for x in gaps if mark.dwithin(x.centroid, _THICKEST_WALL + 0.2)), None)
+        gap = next((x for x in gaps if mark.dwithin(x.centroid, _DEEPEST_DOORWAY + 0.2)), None)
         if not _repeats(gap or mark, placed):
             lines[index].append(gap or mark)
             placed += [gap] if gap else []
@@ -203,7 +203,7 @@ def _spans_before_an_exit(
 def _repeats(line: LineString, others: list[LineString]) -> bool:
     """Whether another mark lies in the same doorway, as a sill does beside a swing."""
     near = (
-        np.array(others, object)[shapely.dwithin(others, line.centroid, _THICKEST_WALL)]
+        np.array(others, object)[shapely.dwithin(others, line.centroid, _DEEPEST_DOORWAY)]
         if others
         else []
     )

@@ -8,7 +8,7 @@ import shapely
 from shapely import LineString
 
 from geometry.readers.assembly.doorways import has_walls, with_doorways
-from geometry.readers.assembly.mending import merged, without_stutter, without_threads
+from geometry.readers.assembly.mending import merged, without_redundant_corners, without_slivers
 from geometry.readers.assembly.wall_lines import walls_from_lines
 from geometry.readers.drawings.drawing import SOLID, Drawing, Role
 from geometry.shapes.gaps import NARROWEST_PASSAGE
@@ -53,11 +53,13 @@ def assemble_floor(drawing: Drawing, exits: Sequence[LineString]) -> Layout:
         notices += _doubtful_surfaces(drawing, floor, having("crowd", *SOLID), bool(floors))
     marks = [*shapely.get_parts(np.array(drawing.curves_of("doors", "exits"), object)), *exits]
     floor = floor - walls_from_lines(drawing, floor, solid, marks, notices)
-    floor = without_threads(floor) if has_walls(drawing) else floor
+    floor = without_slivers(floor) if has_walls(drawing) else floor
     if floor.is_empty:
         raise InputError("The walls leave no floor. Check the unit, and the roles of the layers.")
     drawing, floor = with_doorways(drawing, floor, outline, notices)
-    return Layout(without_stutter(floor, notices), outline, start_area, drawing, tuple(notices))
+    return Layout(
+        without_redundant_corners(floor, notices), outline, start_area, drawing, tuple(notices)
+    )
 
 
 def _doubtful_surfaces(

@@ -49,13 +49,13 @@ def _filled(union: Area, healed: Area, parts: list[shapely.Polygon], notices: li
     return united([union, *shapely.buffer(cracks, SAME_POINT / 4, join_style="mitre")])
 
 
-def without_threads(floor: Area) -> Area:
+def without_slivers(floor: Area) -> Area:
     """Without the slivers that rounding leaves between an outline and the faces of its walls."""
     opened = grown(grown(floor, -_SHORTEST_EDGE), _SHORTEST_EDGE)
     return opened if floor.length - opened.length > 0.005 else floor
 
 
-def without_stutter(floor: Area, notices: list[str]) -> Area:
+def without_redundant_corners(floor: Area, notices: list[str]) -> Area:
     """The floor without corners that all but coincide, or that turn by nothing."""
     edges = segments(floor.boundary)
     lengths = np.linalg.norm(edges[:, 1] - edges[:, 0], axis=1)

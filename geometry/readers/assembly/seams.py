@@ -6,7 +6,7 @@ import shapely
 from shapely import LineString
 
 from geometry.readers.drawings.drawing import Drawing
-from geometry.readers.layers.linework import SNAP
+from geometry.readers.layers.outlines import SNAP
 from geometry.shapes.nearness import Linework
 from geometry.shapes.operations import polygons, whereabouts
 

@@ -6,12 +6,12 @@ from shapely import LineString
 
 from geometry.readers.assembly.seams import walls_between_rooms
 from geometry.readers.drawings.drawing import SOLID, WALLS, Drawing
-from geometry.readers.layers.linework import SNAP
+from geometry.readers.layers.outlines import SNAP
 from geometry.readers.walls.wall_faces import HAIR, between_faces, hollows
 from geometry.shapes.nearness import Linework, pieces
 from geometry.shapes.operations import Area, grown, polygons, segments, whereabouts
 from geometry.support.limits import MOST_CORNERS
-from geometry.support.wording import quoted
+from geometry.support.wording import listed
 
 _THIN_WALL = 0.1
 """The thickness in metres that a wall gets when it is drawn as a line."""
@@ -74,7 +74,7 @@ def walls_from_lines(
     doubtful = {label: lines for label, lines in doubtful.items() if len(lines)}
     if doubtful:
         notices.append(
-            f"Lines of {quoted(list(doubtful)[:20])} cross the floor, as at "
+            f"Lines of {listed(doubtful)} cross the floor, as at "
             f"{_where(next(iter(doubtful.values())))}, and people walk over them. If they "
             "are solid, say so with --layer walls=NAME, or move them to a layer of walls."
         )

@@ -88,6 +88,10 @@ def _if_stretched(crs: Any, points: Floats, factor: float) -> Conversion | None:
 
 
 def _from_degrees(points: Floats) -> tuple[Conversion, list[str]]:
+    if np.abs(points[:, 1]).max() > 90:
+        raise InputError(
+            "The file has latitudes beyond 90°. Put the longitude first in each point."
+        )
     origin, metres = points.min(axis=0), _metres_per_degree(points[:, 1].mean())
     return lambda degrees: (degrees - origin) * metres, [
         f"Longitude and latitude became metres east and north of {origin[0]:.7f}°, "

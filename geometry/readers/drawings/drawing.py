@@ -138,3 +138,7 @@ def require_few_corners(file: object, count: int) -> None:
             f"{file} unfolds into over {MOST_CORNERS:,} corners, which is the limit. Save a copy "
             "with only the floor, walls and exits."
         )
+
+
+type LayerRoles = list[tuple[Layer, Role | None]]
+"""Layers with their roles."""

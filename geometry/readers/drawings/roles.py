@@ -20,6 +20,8 @@ _PREFIXES: dict[Role, tuple[str, ...]] = {
     "windows": (),
     "ignore": ("zone", "journey", "waypoint", "parameters", "defpoints"),
 }
+_PLACES = ("floor", "ignore")
+"""A first word with such a role may only say where something is, as in "Zone 1 Walls"."""
 
 
 def chosen_roles(layers: Mapping[str, str | Sequence[str]]) -> dict[str, Role]:
@@ -64,7 +66,9 @@ def _decided(
 
 def _role_of_cad_layer(name: str) -> Role | None:
     role = role_in_cad(name)
-    return role if role == "ignore" else role_by_prefix(name) or role or _role_by_name(name)
+    if role == "ignore" or (role in SOLID and role_by_prefix(name) in _PLACES):
+        return role
+    return role_by_prefix(name) or role or _role_by_name(name)
 
 
 def _telling(name: str) -> Role | None:
@@ -123,4 +127,5 @@ def _role_by_name(name: str) -> Role | None:
     """Solid things are also known by a later word, as in `innerWalls` or `A-WALL`."""
     words = {w.lower().removesuffix("s") for w in re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)}
     words |= {"wall"} if name.casefold() == "innerwalls" else set()
-    return role_by_prefix(name) or next((r for r in SOLID if words & set(_PREFIXES[r])), None)
+    solid, role = next((r for r in SOLID if words & set(_PREFIXES[r])), None), role_by_prefix(name)
+    return solid or role if role == "ignore" else role or solid

@@ -1,1 +1,1 @@
-"""A reader for each file format. Each gives a drawing."""
+"""A reader for each file format. Gmsh files give a `Drawing`, and the others a `Sheet`."""

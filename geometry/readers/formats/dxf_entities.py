@@ -32,7 +32,7 @@ class Shapes:
 
     @property
     def kinds(self) -> tuple[list[Any], list[Any], list[Any]]:
-        """Its three lists."""
+        """Its lines, areas and bands, in that order."""
         return self.lines, self.areas, self.bands
 
 

@@ -11,6 +11,7 @@ from geometry.readers.drawings.text import require_small
 from geometry.readers.formats.geo_constants import set_constants
 from geometry.readers.formats.geo_tokens import Token, end_of, script_of, text_at, tokens_of
 from geometry.readers.formats.gmsh_file import copy_mesh
+from geometry.support import limits
 from geometry.support.errors import InputError
 
 _SHELL = {"System", "SystemCall", "NonBlockingSystemCall", "OnelabRun", "ExternalProcess"}
@@ -29,7 +30,6 @@ _STATEMENT_STARTS = (
     *("=", "Physical", "Include", "Merge", "Call", "If", "For", "Translate", "Rotate", "Dilate"),
     *("BooleanDifference", "BooleanUnion", "BooleanFragments", "BooleanIntersection", "Delete"),
 )
-_DEEPEST = 50
 
 
 def copy_script(path: Path, folder: Path, define: Mapping[str, float | str]) -> dict[str, Path]:
@@ -57,7 +57,7 @@ class _Copier:
         self._bytes = 0
 
     def script(self, path: Path, within: tuple[Path, ...]) -> str:
-        if path.resolve() in within or len(within) > _DEEPEST:
+        if path.resolve() in within or len(within) > limits.DEEPEST_NESTING:
             raise InputError(f"{path} includes itself, or is nested too deep. Remove that Include.")
         name = self._name(path, ".geo")
         if name not in self.scripts:

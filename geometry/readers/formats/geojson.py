@@ -12,7 +12,6 @@ from shapely.geometry import shape
 from geometry.readers.drawings.coordinates import to_metres
 from geometry.readers.drawings.drawing import Layer, Sheet
 from geometry.readers.drawings.text import read_text
-from geometry.readers.drawings.vocabulary import level_in_name
 from geometry.support.errors import InputError
 from geometry.support.wording import printable
 
@@ -24,6 +23,10 @@ _LEVEL_KEYS = (
     *("level", "storey", "story", "floor", "level_id", "levelid", "level_name", "floor_id"),
     *("floorid", "floor_name", "floor_number", "floor_level", "etage", "geschoss"),
 )
+_COVERING = re.compile(
+    r"\b(carpet|tile|wood|timber|parquet|laminate|concrete|stone|marble|lino|vinyl|rubber)", re.I
+)
+"""Any other value of "floor" is a level, since to miss one would melt two storeys into one."""
 _METRES = {"": 1.0, "m": 1.0, "cm": 0.01, "mm": 0.001}
 
 
@@ -94,9 +97,8 @@ def _feature(path: Path, number: int, feature: Any) -> _Feature:
         names.insert(0, names[0])
     heights = np.nan_to_num(shapely.get_coordinates(geometry, include_z=True)[:, 2])
     height = float(heights.min()) if len(heights) else 0.0
-    covering = str(properties.get("floor", ""))
-    if len(covering) > 3 and not re.search(r"\d", covering) and not level_in_name(covering):
-        del properties["floor"]  # such as "carpet"
+    if _COVERING.search(str(properties.get("floor", ""))):
+        del properties["floor"]
     level = next((properties[key] for key in _LEVEL_KEYS if key in properties), None)
     radius = _length(properties.get("radius"))
     return _Feature(

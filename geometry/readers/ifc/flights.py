@@ -57,7 +57,7 @@ class Flight(NamedTuple):
         return frame.turned(), (-self.across[1], -self.across[0]), self.low
 
 
-class Steps(NamedTuple):
+class ModelStair(NamedTuple):
     """A stair or ramp of the model, or a loose flight.
 
     Attributes:
@@ -75,7 +75,7 @@ class Steps(NamedTuple):
     is_slab: bool = False
 
 
-def read_steps(model: Model, slabs: list[Surface], notes: Notes) -> list[Steps]:
+def read_stairs(model: Model, slabs: list[Surface], notes: Notes) -> list[ModelStair]:
     """Every stair and ramp."""
     elements = model.all("IfcStair", "IfcRamp", "IfcStairFlight", "IfcRampFlight")
     owned = {part.id() for each in elements for part in family(each) if part != each}
@@ -91,11 +91,11 @@ def read_steps(model: Model, slabs: list[Surface], notes: Notes) -> list[Steps]:
         if slab.id() not in owned and (solid := model.solid(slab)):
             ramps = map(_sloping, solid.sloping_faces(wider_than=NARROWEST_PASSAGE))
             gentle = [x for x in ramps if x and x.high - x.low < _STEEPEST_SLAB * np.ptp(x.along)]
-            result += [Steps(name_of(slab), solid, gentle, [], is_slab=True)] * bool(gentle)
+            result += [ModelStair(name_of(slab), solid, gentle, [], is_slab=True)] * bool(gentle)
     return result
 
 
-def _steps(element: Element, solid: Solid, slabs: list[Surface]) -> Steps:
+def _steps(element: Element, solid: Solid, slabs: list[Surface]) -> ModelStair:
     faces = uncovered(solid.level_faces(wider_than=_SHALLOWEST_TREAD), LEAST_HEADROOM)
     pieces = [
         Surface(face.height, piece)
@@ -125,7 +125,7 @@ def _steps(element: Element, solid: Solid, slabs: list[Surface]) -> Steps:
     elif not flights and not ramps:
         fault = "its body shows no straight flight"
     flights += [ramp for ramp in ramps if ramp]
-    return Steps(name_of(element), solid, flights, landings, fault, has_winders=bool(turns))
+    return ModelStair(name_of(element), solid, flights, landings, fault, has_winders=bool(turns))
 
 
 def _is_tread(area: Area) -> bool:

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import shapely
 
+from geometry.building.stairs import ONE_STEP
 from geometry.building.unfolding import LEAST_HEADROOM
 from geometry.readers.ifc.barriers import THICKEST_WALL, Barriers
 from geometry.readers.ifc.doorways import Doorway
-from geometry.readers.ifc.flights import Steps
+from geometry.readers.ifc.flights import ModelStair
 from geometry.readers.ifc.notes import Notes
 from geometry.readers.ifc.outlines import (
     Frame,
@@ -22,7 +23,7 @@ from geometry.readers.ifc.outlines import (
     without_slivers,
 )
 from geometry.readers.ifc.solids import Surface
-from geometry.readers.ifc.tiers import ONE_STEP, Space, Tier
+from geometry.readers.ifc.tiers import Space, Tier
 from geometry.shapes.gaps import NARROWEST_PASSAGE
 from geometry.shapes.operations import Area, polygons
 
@@ -54,7 +55,7 @@ def lay_floor(
     spaces: list[Space],
     slabs: list[Surface],
     doorways: list[Doorway],
-    steps: list[Steps],
+    steps: list[ModelStair],
     barriers: Barriers,
     notes: Notes,
 ) -> Surroundings:

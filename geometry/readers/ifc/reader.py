@@ -4,10 +4,10 @@ import hashlib
 from pathlib import Path
 
 from geometry.building.building import Building
+from geometry.readers.ifc.assembly import assemble_building, occupied, storey_of
 from geometry.readers.ifc.barriers import Barriers
 from geometry.readers.ifc.doorways import Doorway, read_doorways
-from geometry.readers.ifc.erection import erected, occupied, storey_of
-from geometry.readers.ifc.flights import Steps, read_steps
+from geometry.readers.ifc.flights import ModelStair, read_stairs
 from geometry.readers.ifc.floors import keep_headroom, lay_floor
 from geometry.readers.ifc.ground import on_the_ground
 from geometry.readers.ifc.model import Model
@@ -32,7 +32,7 @@ def read_ifc(path: Path) -> Building:
     notes, names = Notes(), Names()
     model = Model(path, notes)
     spaces, slabs = read_spaces(model, Names(), notes), read_slabs(model)
-    doorways, steps = read_doorways(model, notes), read_steps(model, slabs, notes)
+    doorways, steps = read_doorways(model, notes), read_stairs(model, slabs, notes)
     sills = [Surface(doorway.low, doorway.footprint) for doorway in doorways]
     barriers = Barriers(model, notes)
     tiers = find_tiers(model, spaces, slabs, sills, names, notes)
@@ -53,7 +53,7 @@ def read_ifc(path: Path) -> Building:
                 "These spaces hold only stairs, or no floor to stand on, so they are no rooms",
                 f'"{space.name}"',
             )
-    draft = erected(
+    draft = assemble_building(
         [moved_storey(storey, model.origin) for storey in storeys],
         [moved_stair(stair, model.origin) for stair in stairs],
         notes,
@@ -77,7 +77,7 @@ def _lay_floors(
     spaces: list[Space],
     slabs: list[Surface],
     doorways: list[Doorway],
-    steps: list[Steps],
+    steps: list[ModelStair],
     barriers: Barriers,
     notes: Notes,
 ) -> list[Passage]:

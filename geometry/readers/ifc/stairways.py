@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import shapely
 from shapely import LineString
 
-from geometry.building.stairs import Landing, Ramp, Stair, StairEnd
+from geometry.building.stairs import ONE_STEP, Landing, Ramp, Stair, StairEnd
 from geometry.building.unfolding import HEADROOM
 from geometry.readers.ifc.barriers import Barriers
-from geometry.readers.ifc.flights import Flight, Steps
+from geometry.readers.ifc.flights import Flight, ModelStair
 from geometry.readers.ifc.notes import Names, Notes
 from geometry.readers.ifc.outlines import (
     common,
@@ -23,7 +23,7 @@ from geometry.readers.ifc.outlines import (
     without_slivers,
 )
 from geometry.readers.ifc.solids import Surface
-from geometry.readers.ifc.tiers import ONE_STEP, Tier
+from geometry.readers.ifc.tiers import Tier
 from geometry.shapes.gaps import NARROWEST_PASSAGE
 from geometry.shapes.operations import Area, polygons
 
@@ -43,7 +43,7 @@ class _Meeting(NamedTuple):
 
 @dataclass(eq=False)
 class _Link:
-    steps: Steps
+    steps: ModelStair
     flight: Flight
     foot: _Meeting
     head: _Meeting
@@ -80,7 +80,9 @@ class Stairways:
     notes: Notes
     _landings: list[Tier] = field(default_factory=list)
 
-    def read(self, steps: list[Steps], slabs: list[Surface], doorways: list[Surface]) -> list[Ramp]:
+    def read(
+        self, steps: list[ModelStair], slabs: list[Surface], doorways: list[Surface]
+    ) -> list[Ramp]:
         """`doorways` must stay clear, even where they lie beneath a stair."""
         faults = {id(each): each.fault for each in steps if each.fault}
         sound = [each for each in steps if not each.fault]
@@ -106,7 +108,7 @@ class Stairways:
         self._fit_floors(chains, doorways)
         return [self._stair(*pair) for pair in zip(chains, self._wells(chains), strict=True)]
 
-    def _find_landings(self, surfaces: list[Surface], steps: list[Steps]) -> None:
+    def _find_landings(self, surfaces: list[Surface], steps: list[ModelStair]) -> None:
         """Level faces between the storeys. Those that touch within one step are one landing."""
         flights = merged(flight.footprint for each in steps for flight in each.flights)
         groups: list[list[Surface]] = []
@@ -126,7 +128,7 @@ class Stairways:
             area = without_slivers(less(area, self.barriers.at(height)), 0.02).simplify(0.002)
             self._landings += [Tier("", round(height, 3), floor=each) for each in polygons(area)]
 
-    def _linked(self, steps: Steps, flight: Flight) -> _Link | str:
+    def _linked(self, steps: ModelStair, flight: Flight) -> _Link | str:
         """The flight between its two floors, or else what is wrong with it."""
         foot, head = (self._meeting(flight, is_head=is_head) for is_head in (False, True))
         if foot is None or head is None:
@@ -189,7 +191,7 @@ class Stairways:
             if link.head.tier in self.tiers and chain[-1].foot.tier in self.tiers:
                 yield chain
 
-    def _leave_out(self, steps: Steps, fault: str, used: list[_Link]) -> None:
+    def _leave_out(self, steps: ModelStair, fault: str, used: list[_Link]) -> None:
         where = self.notes.located(steps.name, steps.solid.hull)
         where += f", from a height of {steps.solid.low:.1f} m"
         self.notes.add(f"{'Part of ' * bool(used)}{where}, is left out: {fault}.")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from geometry.building.stairs import ONE_STEP
 from geometry.building.unfolding import LEAST_HEADROOM
 from geometry.readers.ifc.model import Element, Model, NamedHeight, described, family
 from geometry.readers.ifc.notes import Names, Notes, plain
@@ -21,9 +22,6 @@ from geometry.readers.ifc.solids import Solid, Surface, uncovered
 from geometry.shapes.gaps import NARROWEST_PASSAGE
 from geometry.shapes.operations import Area
 from geometry.support.errors import InputError
-
-ONE_STEP = 0.21
-"""In metres. Floors that differ by no more are one floor."""
 
 _BELOW_A_SPACE = 0.45
 """A space may start at the finished floor, and the model hold only the slab beneath."""

@@ -6,32 +6,33 @@ from dataclasses import replace
 import shapely
 from shapely import LineString
 
-from geometry.readers.drawings.drawing import SOLID, WALLS, Drawing, Group, Role
-from geometry.readers.layers.casting import listed
+from geometry.readers.drawings.drawing import SOLID, WALLS, Drawing, Group, LayerRoles, Role
 from geometry.readers.layers.door_symbols import strokes_of, with_door_lines
-from geometry.readers.layers.linework import SNAP, Outlines, outlines_of
-from geometry.readers.layers.one_level import Cast
+from geometry.readers.layers.outlines import SNAP, Outlines, outlines_of
 from geometry.readers.layers.surfaces import floor_within, solids_within
 from geometry.readers.walls.enclosure import enclose
 from geometry.readers.walls.wall_faces import caps
 from geometry.shapes.nearness import pieces
 from geometry.shapes.operations import Area, polygons, united, whereabouts
 from geometry.support.errors import InputError
+from geometry.support.wording import listed
 
 _MOST_SHAPES_TO_NAME = 2000
 """A layer with no role and more shapes is detail, and no area that a scenario would name."""
 
 
 def drawing_from_layers(
-    file: str, cast: Cast, exits: Sequence[LineString], notices: list[str]
+    file: str, layer_roles: LayerRoles, exits: Sequence[LineString], notices: list[str]
 ) -> Drawing:
     """The drawing. With no outline, its floor is what the walls, the doors and `exits` enclose."""
-    cast = with_door_lines(cast, notices)
-    has_outline = any(role in ("floor", "rooms") for _, role in cast)
-    doors = [line for layer, role in cast if role in ("doors", "exits") for line in layer.lines]
-    if not doors and any(role == "floor" for _, role in cast):
-        cast = [(layer, None if role == "rooms" else role) for layer, role in cast]
-    cast = _with_capped_walls(cast, doors if has_outline else None)
+    layer_roles = with_door_lines(layer_roles, notices)
+    has_outline = any(role in ("floor", "rooms") for _, role in layer_roles)
+    doors = [
+        line for layer, role in layer_roles if role in ("doors", "exits") for line in layer.lines
+    ]
+    if not doors and any(role == "floor" for _, role in layer_roles):
+        layer_roles = [(layer, None if role == "rooms" else role) for layer, role in layer_roles]
+    layer_roles = _with_capped_walls(layer_roles, doors if has_outline else None)
     drawn = [
         (
             outlines_of(layer)
@@ -39,7 +40,7 @@ def drawing_from_layers(
             else Outlines(layer.name, [], strokes_of(layer), [], [], [], []),
             role,
         )
-        for layer, role in cast
+        for layer, role in layer_roles
         if role != "ignore" or len(layer.shapes) <= _MOST_SHAPES_TO_NAME
     ]
 
@@ -61,7 +62,7 @@ def drawing_from_layers(
     surface_groups, curve_groups, gaps = [], [], None
     if not has_outline:
         outline, gaps = _from_walls(
-            file, cast, having(*WALLS), having("obstacles"), [*doors, *exits], notices
+            file, layer_roles, having(*WALLS), having("obstacles"), [*doors, *exits], notices
         )
         floors[""] = polygons(outline)
         surface_groups.append(Group(0, "floor", outline, "floor"))
@@ -99,17 +100,19 @@ def drawing_from_layers(
     )
 
 
-def _with_capped_walls(cast: Cast, doors: list[LineString] | None) -> Cast:
-    lines = [line for layer, role in cast if role == "walls" for line in layer.lines]
+def _with_capped_walls(layer_roles: LayerRoles, doors: list[LineString] | None) -> LayerRoles:
+    lines = [line for layer, role in layer_roles if role == "walls" for line in layer.lines]
     if not lines or not (found := caps(lines, doors)):
-        return cast
-    first = next(layer for layer, role in cast if role == "walls")
-    return [(replace(x, lines=x.lines + found) if x is first else x, role) for x, role in cast]
+        return layer_roles
+    first = next(layer for layer, role in layer_roles if role == "walls")
+    return [
+        (replace(x, lines=x.lines + found) if x is first else x, role) for x, role in layer_roles
+    ]
 
 
 def _from_walls(
     file: str,
-    cast: Cast,
+    layer_roles: LayerRoles,
     walls: list[Outlines],
     obstacles: list[Outlines],
     doors: list[LineString],
@@ -129,7 +132,9 @@ def _from_walls(
         solids += [columns[index] for index in sorted(set(near))]
     outline, gaps = enclose([*lines, *solids], doors)
     if outline.is_empty:
-        layers = ", ".join(f'"{layer.name}" ({len(layer.shapes)} shapes)' for layer, _ in cast[:40])
+        layers = ", ".join(
+            f'"{layer.name}" ({len(layer.shapes)} shapes)' for layer, _ in layer_roles[:40]
+        )
         problem = "has walls, but they enclose no room, and it " * bool(lines)
         raise InputError(
             f"{file} {problem}does not say which layer is the floor. Name the one with the floor's "

@@ -7,8 +7,7 @@ import scipy
 import shapely
 from shapely import LineString
 
-from geometry.readers.drawings.drawing import SOLID, WALLS, Layer
-from geometry.readers.layers.one_level import Cast
+from geometry.readers.drawings.drawing import SOLID, WALLS, Layer, LayerRoles
 from geometry.readers.walls.swings import Swing, find_swings, shut_positions
 from geometry.shapes.gaps import NARROWEST_PASSAGE
 from geometry.shapes.nearness import Linework, pieces
@@ -19,25 +18,28 @@ _FRAME = 0.3
 """In metres: how far beyond its swing the rest of a symbol reaches."""
 
 
-def with_door_lines(cast: Cast, notices: list[str]) -> Cast:
+def with_door_lines(layer_roles: LayerRoles, notices: list[str]) -> LayerRoles:
     """The same layers, and one more for the doors that were drawn among the walls."""
-    cast, among_walls = list(cast), list[tuple[Layer, list[Swing]]]()
-    for index, (layer, role) in enumerate(cast):
+    layer_roles, among_walls = list(layer_roles), list[tuple[Layer, list[Swing]]]()
+    for index, (layer, role) in enumerate(layer_roles):
         if role in WALLS and (swings := door_swings(layer.lines, needs_leaf=role == "walls")):
-            cast[index] = replace(layer, lines=_without(layer.lines, swings)), role
+            layer_roles[index] = replace(layer, lines=_without(layer.lines, swings)), role
             among_walls += [(layer, swings)] * (role == "walls")
-    if not among_walls and not any(role == "doors" or layer.spots for layer, role in cast):
-        return cast
+    if not among_walls and not any(role == "doors" or layer.spots for layer, role in layer_roles):
+        return layer_roles
     edges = [
-        x for layer, role in cast if role in ("floor", "rooms", *SOLID) for x in strokes_of(layer)
+        x
+        for layer, role in layer_roles
+        if role in ("floor", "rooms", *SOLID)
+        for x in strokes_of(layer)
     ]
     walls = Linework(edges)
-    for index, (layer, role) in enumerate(cast):
+    for index, (layer, role) in enumerate(layer_roles):
         if role == "doors":
             lines = _marks(layer, walls) + _through_spots(layer, walls, notices)
-            cast[index] = replace(layer, lines=lines, areas=[], bands=[]), role
+            layer_roles[index] = replace(layer, lines=lines, areas=[], bands=[]), role
         elif role == "exits" and layer.spots:
-            cast[index] = (
+            layer_roles[index] = (
                 replace(layer, lines=layer.lines + _through_spots(layer, walls, notices)),
                 role,
             )
@@ -49,10 +51,10 @@ def with_door_lines(cast: Cast, notices: list[str]) -> Cast:
             f"{whereabouts(swings[0].arc)}."
         )
     if lines:
-        taken = {layer.name for layer, _ in cast}
+        taken = {layer.name for layer, _ in layer_roles}
         name = "swinging doors" if "doors" in taken else "doors"
-        cast.append((Layer(name, lines=_joined_leaves(lines)), "doors"))
-    return [(layer, role) for layer, role in cast if layer.shapes]
+        layer_roles.append((Layer(name, lines=_joined_leaves(lines)), "doors"))
+    return [(layer, role) for layer, role in layer_roles if layer.shapes]
 
 
 def strokes_of(layer: Layer) -> list[LineString]:

@@ -4,33 +4,34 @@ import numpy as np
 import shapely
 from shapely import LineString
 
-from geometry.readers.drawings.drawing import Layer, Role
-from geometry.readers.layers.casting import listed
+from geometry.readers.drawings.drawing import Layer, LayerRoles, Role
 from geometry.readers.layers.door_symbols import door_swings, strokes_of
-from geometry.readers.layers.linework import outlines_of
-from geometry.readers.layers.one_level import Cast
+from geometry.readers.layers.outlines import outlines_of
 from geometry.readers.walls.wall_faces import HAIR, THICKEST_HOLLOW, closed_up
 from geometry.shapes.nearness import Linework, pieces
 from geometry.shapes.operations import Area, grown, polygons, without_holes
+from geometry.support.wording import listed
 
 _BESIDE = 0.8
 """In metres: how far from an outline the mark of an exit in it may lie."""
 
 
-def with_a_floor(cast: Cast, exits: list[LineString], notices: list[str], *, is_map: bool) -> Cast:
+def with_a_floor(
+    layer_roles: LayerRoles, exits: list[LineString], notices: list[str], *, is_map: bool
+) -> LayerRoles:
     """The same layers. One with no role may have become the floor, or the walls, or a room."""
-    cast = _with_rooms(cast, notices) if is_map else cast
-    roles = {role for _, role in cast}
+    layer_roles = _with_rooms(layer_roles, notices) if is_map else layer_roles
+    roles = {role for _, role in layer_roles}
     if "rooms" in roles and not is_map and roles & {"floor", "walls"}:
         # In CAD, such a layer often outlines only some of the rooms.
-        cast = [(layer, None if role == "rooms" else role) for layer, role in cast]
-    if any(role in ("floor", "rooms") for _, role in cast):
-        return cast
-    spare = [layer for layer, role in cast if role is None]
+        layer_roles = [(layer, None if role == "rooms" else role) for layer, role in layer_roles]
+    if any(role in ("floor", "rooms") for _, role in layer_roles):
+        return layer_roles
+    spare = [layer for layer, role in layer_roles if role is None]
     # hughes2d draws the outline on the default layer.
     spare = [layer for layer in spare if layer.name == "0"] or spare
     if len(spare) != 1:
-        return cast
+        return layer_roles
     role: Role
     if "walls" not in roles and _are_walls(spare[0], has_doors="doors" in roles):
         role = "walls"
@@ -38,23 +39,25 @@ def with_a_floor(cast: Cast, exits: list[LineString], notices: list[str], *, is_
             f'The lines on layer "{spare[0].name}" are walls, to judge by their two faces or their '
             "doors. If they outline the floor instead, give --layer floor=NAME."
         )
-    elif "walls" not in roles or _outlines_the_floor(spare[0], cast, exits):
+    elif "walls" not in roles or _outlines_the_floor(spare[0], layer_roles, exits):
         role = "floor"
         notices.append(
             f'Layer "{spare[0].name}" was taken as the floor. Choose another with '
             "--layer floor=NAME."
         )
     else:
-        return cast
-    return [(layer, role if layer is spare[0] else own) for layer, own in cast]
+        return layer_roles
+    return [(layer, role if layer is spare[0] else own) for layer, own in layer_roles]
 
 
-def _with_rooms(cast: Cast, notices: list[str]) -> Cast:
+def _with_rooms(layer_roles: LayerRoles, notices: list[str]) -> LayerRoles:
     """On a map, an area that has only a name, and lies beside the others, is a room."""
-    spare = [layer for layer, role in cast if role is None and layer.areas and not layer.aliases]
-    floors = [layer for layer, role in cast if role in ("floor", "rooms")]
+    spare = [
+        layer for layer, role in layer_roles if role is None and layer.areas and not layer.aliases
+    ]
+    floors = [layer for layer, role in layer_roles if role in ("floor", "rooms")]
     if not spare or len(spare + floors) < 2:
-        return cast
+        return layer_roles
     areas = np.array([_filled(layer.areas) for layer in spare + floors], object)
     tree, rooms = shapely.STRtree(areas), []
     for index, layer in enumerate(spare):
@@ -67,7 +70,7 @@ def _with_rooms(cast: Cast, notices: list[str]) -> Cast:
             "Leave one out with --layer ignore=NAME."
         )
     chosen = set(map(id, rooms))
-    return [(layer, "rooms" if id(layer) in chosen else role) for layer, role in cast]
+    return [(layer, "rooms" if id(layer) in chosen else role) for layer, role in layer_roles]
 
 
 def _are_walls(layer: Layer, *, has_doors: bool) -> bool:
@@ -92,16 +95,16 @@ def _are_walls(layer: Layer, *, has_doors: bool) -> bool:
     return has_doors and not cells
 
 
-def _outlines_the_floor(layer: Layer, cast: Cast, exits: list[LineString]) -> bool:
+def _outlines_the_floor(layer: Layer, layer_roles: LayerRoles, exits: list[LineString]) -> bool:
     """Whether it holds the walls, and has the ways out on it. A frame round the sheet has none."""
     outline = without_holes(_filled(outlines_of(layer).areas))
-    walls = pieces([x for each, role in cast if role == "walls" for x in strokes_of(each)])
+    walls = pieces([x for each, role in layer_roles if role == "walls" for x in strokes_of(each)])
     shapely.prepare(outline)
     is_within = shapely.dwithin(outline, shapely.centroid(walls), _BESIDE)
     if shapely.length(walls[is_within]).sum() < 0.8 * shapely.length(walls).sum():
         return False
-    stated = [x for each, role in cast if role == "exits" for x in each.shapes]
-    doors = [x for each, role in cast if role == "doors" for x in each.shapes]
+    stated = [x for each, role in layer_roles if role == "exits" for x in each.shapes]
+    doors = [x for each, role in layer_roles if role == "doors" for x in each.shapes]
     if not (marks := exits + stated + doors):
         return bool(
             outline.area < 4 * shapely.multilinestrings(walls).convex_hull.area

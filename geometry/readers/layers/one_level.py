@@ -7,24 +7,24 @@ from itertools import combinations
 import numpy as np
 import shapely
 
-from geometry.readers.drawings.drawing import Layer, Role
+from geometry.building.stairs import ONE_STEP
+from geometry.readers.drawings.drawing import Layer, LayerRoles, Role
 from geometry.readers.drawings.vocabulary import level_in_name
 from geometry.support.errors import InputError
 from geometry.support.wording import quoted
 
-type Cast = list[tuple[Layer, Role | None]]
-"""Layers with their roles."""
-
-_LOWEST_STOREY, _HIGHEST_STEP = 1.8, 0.21
+_LOWEST_STOREY = 1.8
 _STRUCTURE = ("floor", "rooms", "walls")
 
 
-def on_one_level(file: str, cast: Cast, wanted: str | None, notices: list[str]) -> Cast:
+def on_one_level(
+    file: str, layer_roles: LayerRoles, wanted: str | None, notices: list[str]
+) -> LayerRoles:
     """The layers, in metres, of the only level or of the `wanted` one. Like ones are merged."""
-    layers = [layer for layer, _ in cast]
-    is_structure = [role in _STRUCTURE and bool(layer.shapes) for layer, role in cast]
+    layers = [layer for layer, _ in layer_roles]
+    is_structure = [role in _STRUCTURE and bool(layer.shapes) for layer, role in layer_roles]
     if not any(is_structure):
-        is_structure = [role is None and bool(layer.shapes) for layer, role in cast]
+        is_structure = [role is None and bool(layer.shapes) for layer, role in layer_roles]
     for how, levels in (
         ("levels", [layer.level for layer in layers]),
         ("storeys, at these heights in metres", _by_height(layers, is_structure)),
@@ -45,23 +45,23 @@ def on_one_level(file: str, cast: Cast, wanted: str | None, notices: list[str]) 
         if names and (chosen or wanted is None):
             kept = [
                 each
-                for each, x in zip(cast, levels, strict=True)
+                for each, x in zip(layer_roles, levels, strict=True)
                 if x in (None, chosen or names[0])
             ]
-            if len(kept) < len(cast):
+            if len(kept) < len(layer_roles):
                 notices.append(f'Only level "{chosen or names[0]}" of the file was read.')
                 return on_one_level(file, kept, None, notices)
             if chosen:
                 return on_one_level(file, kept, None, notices)
     if wanted is not None:
         raise InputError(f'{file} holds one level, and none called "{wanted}". Leave --level out.')
-    heights = [layer.height for layer, role in cast if role in ("floor", "rooms")]
-    if heights and np.ptp(heights) > _HIGHEST_STEP:
+    heights = [layer.height for layer, role in layer_roles if role in ("floor", "rooms")]
+    if heights and np.ptp(heights) > ONE_STEP:
         notices.append(
             f"The floor lies at heights from {min(heights):g} to {max(heights):g} m, and was taken "
             "as level. Mark its steps as slow areas or obstacles."
         )
-    return _merged(cast)
+    return _merged(layer_roles)
 
 
 def _is_same(name: str, wanted: str | None) -> bool:
@@ -104,9 +104,9 @@ def _cover(shapes: list[shapely.Geometry]) -> shapely.Geometry:
     return area if area.area > 0.3 * hull.area else hull
 
 
-def _merged(cast: Cast) -> Cast:
+def _merged(layer_roles: LayerRoles) -> LayerRoles:
     merged: dict[tuple[str, Role | None], Layer] = {}
-    for layer, role in cast:
+    for layer, role in layer_roles:
         empty = replace(layer, lines=[], areas=[], bands=[], spots=[], unread=set())
         whole = merged.setdefault((layer.name, role), empty)
         whole.lines += layer.lines

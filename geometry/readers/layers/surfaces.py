@@ -7,14 +7,14 @@ import shapely
 from shapely import LineString, Polygon
 
 from geometry.readers.drawings.drawing import WALLS, Role
-from geometry.readers.layers.linework import SNAP, Outlines, loose_ends
+from geometry.readers.layers.outlines import SNAP, Outlines, loose_ends
 from geometry.readers.walls.wall_faces import THICKEST_HOLLOW
 from geometry.shapes.nearness import Linework, pieces
 from geometry.shapes.operations import Area, grown, polygons, whereabouts
 from geometry.support.errors import InputError
 from geometry.support.wording import place
 
-_THICKEST_WALL = 1.0
+_NARROWEST_ROOM = 1.0
 
 
 def floor_within(layer: Outlines, notices: list[str]) -> list[Polygon]:
@@ -73,7 +73,7 @@ def solids_within(
     solids, large = list(layer.bands), []
     for area in layer.areas:
         if not grown(area, -THICKEST_HOLLOW / 2).is_empty:
-            is_large = not area.buffer(-_THICKEST_WALL / 2).is_empty
+            is_large = not area.buffer(-_NARROWEST_ROOM / 2).is_empty
             reach = SNAP if role == "obstacles" or area.wkb in hatched else 0.4
             near = marks.geometries[marks.query(area, "dwithin", distance=reach)]
             on_outline = shapely.length(near & area.boundary.buffer(reach)) if len(near) else near

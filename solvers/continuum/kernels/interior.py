@@ -110,8 +110,12 @@ def _pass_fluxes(
 ) -> None:
     for slot in range(count):  # apart, as the processor cannot look ahead over a longer loop
         i, j = ends_of(edges, listed[slot])
-        batch[_MEDIA, slot], batch[_MEDIA + 1, slot] = medium_at(mixture, i, batch[_LEFT, slot], model)
-        batch[_MEDIA + 2, slot], batch[_MEDIA + 3, slot] = medium_at(mixture, j, batch[_RIGHT, slot], model)
+        batch[_MEDIA, slot], batch[_MEDIA + 1, slot] = medium_at(
+            mixture, i, batch[_LEFT, slot], model
+        )
+        batch[_MEDIA + 2, slot], batch[_MEDIA + 3, slot] = medium_at(
+            mixture, j, batch[_RIGHT, slot], model
+        )
 
     for slot in range(count):  # the loop that vectorises
         left, right = _load(batch, _LEFT, slot), _load(batch, _RIGHT, slot)

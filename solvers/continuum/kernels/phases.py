@@ -21,6 +21,11 @@ from solvers.continuum.kernels.arrays import (
 )
 from solvers.continuum.physics.coefficients import Coefficients
 
+GRADIENTS, DEMAND, TRANSPORT, UPDATE = 1, 2, 4, 8
+"""The first needs the ghosts of the crowd, and the second those of the gradients. During the third,
+the ranks can sum their demand, which the last needs."""
+WHOLE_STAGE = GRADIENTS | DEMAND | TRANSPORT | UPDATE
+
 
 class Floor(NamedTuple):
     """What all the classes share."""
@@ -60,42 +65,29 @@ def boxed(pedestrians: ClassArrays) -> Box[ClassArrays]:
 
 
 @kernel
-def differentiate(box: Box[ClassArrays]) -> None:
-    """The first part of a stage. It needs the ghosts of the crowd."""
-    _, _, work, floor = box.content
-    interior.differentiate(floor.stencil, work, awake_runs(floor.activity))
-
-
-@kernel
-def measure_demand(box: Box[ClassArrays]) -> None:
-    """The second. It needs the ghosts of the gradient."""
-    number, _, work, floor = box.content
-    cuts, mixture, model, runs = floor.cuts, floor.mixture, floor.model, awake_runs(floor.activity)
-    interior.transport(cuts.edges, cuts.first, work, mixture, model, runs, np.bool_(True))
-    capacity, demand = floor.capacity[number], floor.demand[number]
-    openings.measure_demand(floor.boundary, cuts, work, mixture, model, runs, capacity, demand)
-
-
-@kernel
-def transport(box: Box[ClassArrays]) -> None:
-    """The third, during which the ranks can sum their demand."""
-    _, _, work, floor = box.content
-    mixture, model, runs = floor.mixture, floor.model, awake_runs(floor.activity)
-    interior.transport(floor.edges, floor.first_edge, work, mixture, model, runs, np.bool_(False))
-
-
-@kernel
-def step(box: Box[ClassArrays], state: Floats, dt: float, result: Floats, flow: Floats) -> None:
-    """The last. It needs the demand of all the ranks. Class 0 must go first."""
+def stage(
+    box: Box[ClassArrays], parts: int, state: Floats, dt: float, result: Floats, flow: Floats
+) -> None:
+    """Do some `parts` of an Euler step, in their order. In the last, class 0 must go first."""
     number, nodes, work, floor = box.content
     cuts, mixture, model, runs = floor.cuts, floor.mixture, floor.model, awake_runs(floor.activity)
-    if number == 0:
-        openings.open_shares(floor.demand, floor.capacity, floor.shares)
-    shares, counts = floor.shares[number], flow[number]
-    openings.pass_boundary(floor.boundary, cuts, work, mixture, model, shares, counts)
-    openings.pass_cuts(cuts, work, mixture, model, runs, shares, counts)
-    own, after = state[_rows(number)], result[_rows(number)]
-    update.euler_step(own, nodes, work, mixture, model, dt, after, runs)
+    if parts & GRADIENTS:
+        interior.differentiate(floor.stencil, work, runs)
+    if parts & DEMAND:
+        interior.transport(cuts.edges, cuts.first, work, mixture, model, runs, np.bool_(True))
+        capacity, demand = floor.capacity[number], floor.demand[number]
+        openings.measure_demand(floor.boundary, cuts, work, mixture, model, runs, capacity, demand)
+    if parts & TRANSPORT:
+        edges, first = floor.edges, floor.first_edge
+        interior.transport(edges, first, work, mixture, model, runs, np.bool_(False))
+    if parts & UPDATE:
+        if number == 0:
+            openings.open_shares(floor.demand, floor.capacity, floor.shares)
+        shares, counts = floor.shares[number], flow[number]
+        openings.pass_boundary(floor.boundary, cuts, work, mixture, model, shares, counts)
+        openings.pass_cuts(cuts, work, mixture, model, runs, shares, counts)
+        own, after = state[_rows(number)], result[_rows(number)]
+        update.euler_step(own, nodes, work, mixture, model, dt, after, runs)
 
 
 @kernel

@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from geometry.problem.parameters import StreamParameters
-from geometry.scenario.motivation import reserve
+from geometry.scenario.motivation import calmness
 from geometry.support.parameters import parameter
 
 FASTEST = 20
@@ -86,7 +86,7 @@ class ContinuumParameters(StreamParameters):
 
     def resolve(self, motivation: float) -> tuple[float, float]:
         """The personal space and the drive rate of people with this motivation."""
-        held_back = reserve(motivation)
+        held_back = calmness(motivation)
         return (
             self.personal_space + self.motivation_space * held_back,
             self.drive_rate * self.motivation_drive**-held_back,

@@ -6,13 +6,13 @@ import {
   created,
   edges,
   ends,
+  hostEdges,
   isOpening,
   isRectangle,
   moved,
+  placedOn,
   rectangle,
   replaced,
-  seated,
-  seats,
   withPoints,
 } from "./shapes.js";
 import { nearestEdge, reach, snapped, snappedAlong, snappedLength } from "./snapping.js";
@@ -41,15 +41,15 @@ export function drawing(kind, start, shapes) {
   const adding = (points) => [...shapes, created(kind, points, shapes)];
   if (kind === "column") return (point) => adding([snapped(point, shapes)]);
   if (kind === "exit" || kind === "door") {
-    const seat = nearestEdge(start, seats(kind, shapes));
+    const seat = nearestEdge(start, hostEdges(kind, shapes));
     if (!seat || distanceTo(start, seat) > 4 * reach()) return () => shapes;
     return (point) => {
       const from = snappedAlong(start, seat), to = snappedAlong(point, seat);
       const isClick = distance(from, to) < 0.3;
       return adding(
         isClick
-          ? seated(seat, from, USUAL_WIDTH[kind])
-          : seated(seat, middle([from, to]), distance(from, to)),
+          ? placedOn(seat, from, USUAL_WIDTH[kind])
+          : placedOn(seat, middle([from, to]), distance(from, to)),
       );
     };
   }
@@ -108,10 +108,10 @@ function slid(shape, centre, others) {
   const width = distance(...ends(shape));
   const seat = nearestEdge(
     centre,
-    seats(shape.kind, others).filter((edge) => distance(...edge) > width - 1e-6),
+    hostEdges(shape.kind, others).filter((edge) => distance(...edge) > width - 1e-6),
   );
   if (seat && (shape.kind === "exit" || distanceTo(centre, seat) < 4 * reach())) {
-    return { ...shape, points: seated(seat, snappedAlong(centre, seat), width) };
+    return { ...shape, points: placedOn(seat, snappedAlong(centre, seat), width) };
   }
   return moved(shape, minus(snapped(centre, []), middle(ends(shape))));
 }

@@ -35,7 +35,7 @@ function reread(changes) {
 }
 
 /** @param {string} layer @param {string} role */
-function cast(layer, role) {
+function setRole(layer, role) {
   /** @type {Record<string, string[]>} */
   const layers = {};
   // Naming one layer for a role would take that role from the others, so all are named.
@@ -60,6 +60,7 @@ function row(name, choices, value, unset, change) {
 
 /** A draft holds no layers, so they are read again. */
 export async function fetchLayers() {
+  if (state.drawing.storeys.length > 1) return; // a change of role would keep only one
   const { source } = state.drawing.storeys[0];
   if (tracing() || !source || !/\.(dxf|wkt|(geo)?json)$/i.test(source.file)) return;
   update({ tracing: (await call("open", { source })).tracing });
@@ -91,7 +92,7 @@ export function showLayers() {
       row("Unit", UNITS, source?.units ?? "", "as in the file", (units) => reread({ units })),
       levelRow(source?.level ?? ""),
       ...(tracing()?.layers ?? []).map(({ name, role }) =>
-        row(name, ROLES, role ?? "", "no role", (chosen) => cast(name, chosen))
+        row(name, ROLES, role ?? "", "no role", (chosen) => setRole(name, chosen))
       ),
     );
   });

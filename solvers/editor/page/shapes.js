@@ -75,14 +75,14 @@ export function stretched(shape, axis, length) {
 }
 
 /** The ends of an opening on an edge, as near to a point as it fits. @param {Edge} edge @param {Point} point @param {number} width */
-export function seated(edge, point, width) {
+export function placedOn(edge, point, width) {
   const half = Math.min(width, distance(...edge)) / 2;
   const centre = clamp(along(point, edge), half, distance(...edge) - half);
   return [centre - half, centre + half].map((reach) => tidy(plus(edge[0], direction(edge), reach)));
 }
 
 /** The edges in which an opening of this kind can sit. @param {Kind} kind @param {Shape[]} shapes */
-export function seats(kind, shapes) {
+export function hostEdges(kind, shapes) {
   const hosts = kind === "exit" ? ["floor", "furniture"] : ["wall", "furniture"];
   return shapes.filter((shape) => hosts.includes(shape.kind)).flatMap(edges);
 }
@@ -92,7 +92,9 @@ export function replaced(shapes, index, changed) {
   const old = shapes[index], before = edges(old), after = edges(changed);
   return shapes.map((shape, other) => {
     if (other === index) return changed;
-    if (!isOpening(shape) || !seats(shape.kind, [old]).length || before.length !== after.length) {
+    if (
+      !isOpening(shape) || !hostEdges(shape.kind, [old]).length || before.length !== after.length
+    ) {
       return shape;
     }
     const seat = before.findIndex((edge) =>
@@ -101,6 +103,6 @@ export function replaced(shapes, index, changed) {
     if (seat < 0 || String(before[seat]) === String(after[seat])) return shape;
     const [first, last] = [0, 1].map((end) => minus(after[seat][end], before[seat][end]));
     const centre = plus(middle(ends(shape)), first, distance(first, last) < 1e-5 ? 1 : 0);
-    return { ...shape, points: seated(after[seat], centre, distance(...ends(shape))) };
+    return { ...shape, points: placedOn(after[seat], centre, distance(...ends(shape))) };
   });
 }

@@ -81,7 +81,7 @@ export function commit(drawing, more = {}) {
 }
 
 /** Undo with −1, and redo with 1. @param {number} steps */
-export function travel(steps) {
+export function stepHistory(steps) {
   if (!history.steps[history.at + steps]) return;
   history.at += steps;
   settle({ selected: null });

@@ -3,7 +3,7 @@
 /** @import { State } from "./types.d.ts" */
 import { button, byId, svg } from "./dom.js";
 import { fitAll } from "./plan.js";
-import { history, state, travel, update, watch } from "./store.js";
+import { history, state, stepHistory, update, watch } from "./store.js";
 import { zoom } from "./view.js";
 
 /** @type {[tool: State["tool"], label: string, key: string, icon: string, hint: string][]} */
@@ -86,8 +86,8 @@ export function showTools() {
       ),
     );
   }
-  byId("undo").onclick = () => travel(-1);
-  byId("redo").onclick = () => travel(1);
+  byId("undo").onclick = () => stepHistory(-1);
+  byId("redo").onclick = () => stepHistory(1);
   byId("zoom-in").onclick = () => zoom(1.3);
   byId("zoom-out").onclick = () => zoom(1 / 1.3);
   byId("fit").onclick = fitAll;

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 from geometry import InputError, Room, check, examples, read_plan, room
-from geometry.building.geo_writer import plan_script, renamings
+from geometry.building.geo_writer import opening_name, plan_script, renamings
 from tests.support import rooms
 
 
@@ -66,3 +66,8 @@ def test_a_name_that_gmsh_cannot_hold_is_respelled_with_a_notice(tmp_path):
     (tmp_path / "a.geo").write_text(plan_script(plan))
     assert read_plan(tmp_path / "a.geo").exits[0].name == "exit Gate 'A'"
     assert "Gate" in renamings(plan)[0]
+
+
+def test_a_door_that_is_named_like_an_exit_is_written_as_a_door():
+    assert opening_name("door", "outlet hall") == "door outlet hall"
+    assert opening_name("exit", "outlet hall") == "outlet hall"

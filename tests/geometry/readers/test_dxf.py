@@ -340,3 +340,15 @@ def test_blocks_may_be_nested_only_so_deeply(room, read):
 )
 def test_the_usual_names_of_layers_are_known(role, names):
     assert [role_in_cad(name) for name in names] == [role] * len(names)
+
+
+@pytest.mark.parametrize("layer", ["Zone 1 Walls", "ZoneA-Columns", "Floor 1 Walls"])
+def test_solids_are_kept_on_a_layer_whose_first_word_says_where_they_are(room, read, layer):
+    box(room, layer, 3, 2, 3.4, 2.4)
+    assert not read().walkable.contains(shapely.Point(3.2, 2.2))
+
+
+def test_a_single_name_will_do_for_the_exits(space, read):
+    box(space, "floor", 0, 0, 8, 5)
+    lines(space, "way", (8, 2), (8, 3))
+    assert [exit.width for exit in read(exits="way").exits] == [1]

@@ -164,3 +164,18 @@ def test_the_collections_of_jupedsim_are_floor_exits_and_start_areas(read):
     assert (plan.area, plan.exits[0].width, plan.start_area.area) == pytest.approx(
         (39, 1, 6), abs=1e-4
     )
+
+
+@pytest.mark.parametrize("names", [("lower", "upper"), ("third", "mezzanine")])
+def test_a_floor_with_an_unknown_name_is_a_storey(read, names):
+    text = collection((ROOM, {"floor": names[0]}), (shapely.box(4, 0, 20, 5), {"floor": names[1]}))
+    with pytest.raises(InputError, match="--level"):
+        read("a.geojson", text, exits=[(20, 1, 20, 2)])
+
+
+def test_latitude_before_longitude_is_refused_where_that_shows(read):
+    def swapped(shape):
+        return shapely.transform(shape, lambda metres: metres / 100_000 + (35.68, 139.7))
+
+    with pytest.raises(InputError, match="longitude first"):
+        read("a.geojson", collection((swapped(ROOM), {}), (swapped(EXIT), {"name": "exit"})))

@@ -7,6 +7,8 @@ from hypothesis import given
 
 from geometry import InputError, Room, Scenario, find_routes, mesh_plan
 from geometry.meshing.interpolation import locate, spread
+from geometry.routes.catchments import share_out
+from geometry.routes.router import Router
 from tests.support import corridor, plan_of, rooms, trap, two_rooms
 
 
@@ -99,3 +101,13 @@ def test_a_spread_crowd_has_its_number_and_its_centre():
 def test_absurd_mesh_sizes_are_refused(size, message):
     with pytest.raises(InputError, match=message):
         mesh_plan(corridor(10, 4), size=size)
+
+
+def test_nobody_who_is_past_a_door_is_sent_back_through_it():
+    plan = two_rooms(1.2)
+    mesh = mesh_plan(plan)
+    network, door = Router(plan, mesh).network, 1
+    persons, rates = 3 * mesh.node_areas, np.array([1.0, 1.0])
+    catchment = share_out(network, persons, rates, 1.3, np.full(len(persons), door))
+    assert (catchment[mesh.points[:, 0] < 4.9] == door).all()
+    assert (catchment[mesh.points[:, 0] > 5.3] == 0).all()

@@ -1,6 +1,8 @@
 """The command, in real processes and under a real mpirun."""
 
 import os
+import subprocess
+import sys
 
 import pytest
 
@@ -29,6 +31,14 @@ def test_the_headline_command_uses_the_ranks_that_pay_and_says_so(studio, tmp_pa
     (folder,) = (tmp_path / "runs").iterdir()
     assert summary_in(folder)["ranks"] == 1
     assert {"report.html", "animation.gif", "fields.pvd"} < {path.name for path in folder.iterdir()}
+
+
+def test_the_answer_is_printed_before_the_pictures_are_drawn(studio, tmp_path):
+    command = [sys.executable, *EVACUATE, studio, "--people", "3", "--quiet", "--out", "run"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout.readline().startswith("All 3 people are out")
+        assert not (tmp_path / "run/animation.gif").exists()
+        process.terminate()
 
 
 @pytest.mark.parametrize(

@@ -11,11 +11,11 @@ from analysis.measures.statistics import Estimate, estimate
 from analysis.results.run import Run
 from geometry.support.arrays import Floats
 
-MESH_DOUBT = 0.01
+MESH_TOLERANCE = 0.01
 """Two continuum times that are closer than this share cannot be told apart."""
 
 
-class Verdict(NamedTuple):
+class CaseResult(NamedTuple):
     """The folders of a case, which for an ensemble hold some seeds each; or why it failed."""
 
     name: str
@@ -38,7 +38,7 @@ class Verdict(NamedTuple):
         return float(self.samples().mean()) if self.has_emptied else math.inf
 
     @property
-    def badness(self) -> tuple[float, ...]:
+    def sort_key(self) -> tuple[float, ...]:
         """Sorts from best to worst. A room is no better for emptying early through casualties."""
         if self.error:
             return (math.inf,)
@@ -50,11 +50,11 @@ class Verdict(NamedTuple):
         """Those of its first folder that has any."""
         return next(filter(None, (run.result.warnings for run in self.runs)), [])
 
-    def slower_than(self, other: "Verdict") -> Estimate:
-        """The difference in time, seed by seed. For the continuum, the margin is `MESH_DOUBT`."""
+    def slower_than(self, other: "CaseResult") -> Estimate:
+        """The difference in time, seed by seed. The continuum's margin is `MESH_TOLERANCE`."""
         ours, theirs = self.samples(), other.samples()
         if not (self.runs[0].has_people or other.runs[0].has_people):
-            return Estimate(self.time - other.time, MESH_DOUBT * other.time)
+            return Estimate(self.time - other.time, MESH_TOLERANCE * other.time)
         if len(ours) == len(theirs):
             return estimate(ours - theirs)
         margins = [estimate(each).margin if len(each) > 1 else 0.0 for each in (ours, theirs)]
@@ -79,7 +79,7 @@ class Verdict(NamedTuple):
 
 
 def remarks_of(
-    verdicts: Mapping[str, Verdict], notices: Sequence[str] = ()
+    verdicts: Mapping[str, CaseResult], notices: Sequence[str] = ()
 ) -> dict[str, list[str]]:
     """A study's `warnings` and `notices`. A remark on only some cases starts with their names."""
     warnings = [

@@ -7,51 +7,57 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from geometry.readers.drawings.drawing import SOLID, WALLS, Role, Sheet, require_few_corners
+from geometry.readers.drawings.drawing import (
+    SOLID,
+    WALLS,
+    LayerRoles,
+    Role,
+    Sheet,
+    require_few_corners,
+)
 from geometry.readers.drawings.roles import require_known, role_by_prefix, role_of_layer
 from geometry.readers.drawings.units import METRES, require_plausible_size, unit_of
-from geometry.readers.layers.one_level import Cast, on_one_level
+from geometry.readers.layers.one_level import on_one_level
 from geometry.shapes.operations import whereabouts
 from geometry.support.errors import InputError
-from geometry.support.wording import quoted
+from geometry.support.wording import listed
 
 _LARGEST_DOOR_SYMBOL = 12.0
 """In metres. If most are larger, the unit is wrong."""
-MOST_LISTED = 20
 
 
-def cast_in_metres(
+def layers_in_metres(
     sheet: Sheet, chosen: Mapping[str, Role], factor: float | None, notices: list[str]
-) -> tuple[Cast, str]:
+) -> tuple[LayerRoles, str]:
     """The layers that count, and the unit: without a `factor` the sheet's, if that is plausible."""
     filled = [layer for layer in sheet.layers if layer.shapes or layer.spots or layer.unread]
     require_known(chosen, [name for layer in filled for name in (layer.name, *layer.aliases)])
-    cast: Cast = []
+    layer_roles: LayerRoles = []
     hidden = []
     for layer in filled:
         role = role_of_layer(layer, chosen, is_map=sheet.is_map)
         if not layer.is_hidden or any(x.casefold() in chosen for x in (layer.name, *layer.aliases)):
-            cast.append((layer, role))
+            layer_roles.append((layer, role))
         elif role != "ignore":
             hidden.append(layer.name)
     if hidden:
         notices.append(f"Hidden layers were left out: {listed(hidden)}. Use one with --layer.")
-    corners = [shapely.get_coordinates(layer.shapes) for layer, _ in cast]
+    corners = [shapely.get_coordinates(layer.shapes) for layer, _ in layer_roles]
     require_few_corners(sheet.file, sum(map(len, corners)))
     if not all((np.abs(points) < 1e15).all() for points in corners):
         raise InputError(f"{sheet.file} has coordinates that are no finite numbers. Correct them.")
     unit = "m"
     if factor is None:
-        unit, unit_notices = unit_of(sheet.unit, np.ptp(_main_corners(cast), axis=0))
+        unit, unit_notices = unit_of(sheet.unit, np.ptp(_main_corners(layer_roles), axis=0))
         factor, notices[:0] = METRES[unit], unit_notices
-    return [(layer.scaled(factor), role) for layer, role in cast], unit
+    return [(layer.scaled(factor), role) for layer, role in layer_roles], unit
 
 
-def require_plausible_unit(cast: Cast, unit: str) -> None:
+def require_plausible_unit(layer_roles: LayerRoles, unit: str) -> None:
     """Walls and doors are told by their sizes, so the unit must be right before they are sought."""
-    if not any(role == "floor" for _, role in cast):
-        require_plausible_size(shapely.multipoints(_main_corners(cast)).envelope, unit)
-    symbols = [line for layer, role in cast if role == "doors" for line in layer.lines]
+    if not any(role == "floor" for _, role in layer_roles):
+        require_plausible_size(shapely.multipoints(_main_corners(layer_roles)).envelope, unit)
+    symbols = [line for layer, role in layer_roles if role == "doors" for line in layer.lines]
     bounds = shapely.bounds(np.array(symbols, object)).reshape(-1, 2, 2)
     sizes = np.ptp(bounds, axis=1).max(axis=1)
     if len(symbols) > 1 and (size := float(np.quantile(sizes, 0.75))) > _LARGEST_DOOR_SYMBOL:
@@ -62,12 +68,14 @@ def require_plausible_unit(cast: Cast, unit: str) -> None:
         )
 
 
-def one_storey(file: str, cast: Cast, level: str | None, notices: list[str]) -> Cast:
+def one_storey(
+    file: str, layer_roles: LayerRoles, level: str | None, notices: list[str]
+) -> LayerRoles:
     """The layers of one level that hold something to read, each with a name of its own."""
-    kept: Cast = []
+    kept: LayerRoles = []
     uses: Counter[str] = Counter()
     unsized = []
-    for layer, role in on_one_level(file, cast, level, notices):
+    for layer, role in layer_roles:  # what cannot be read has no height, and may be on any level
         if layer.unread and role != "ignore":
             problem = f'Layer "{layer.name}" holds {", ".join(sorted(layer.unread))}, which cannot '
             if role:
@@ -76,6 +84,7 @@ def one_storey(file: str, cast: Cast, level: str | None, notices: list[str]) -> 
                     "layer, give --layer ignore=NAME."
                 )
             notices.append(problem + "be read. If that is solid, explode it into lines.")
+    for layer, role in on_one_level(file, layer_roles, level, notices):
         for point, width in layer.spots if role in SOLID else ():
             if width and width > 0:
                 layer.areas.append(point.buffer(width / 2, 32))
@@ -94,10 +103,10 @@ def one_storey(file: str, cast: Cast, level: str | None, notices: list[str]) -> 
     return kept
 
 
-def guesses(cast: Cast, chosen: Mapping[str, Role]) -> list[str]:
+def guesses(layer_roles: LayerRoles, chosen: Mapping[str, Role]) -> list[str]:
     """Notices of the layers whose role follows from a usual name, and of those that have none."""
     by_role: dict[Role | None, list[str]] = {}
-    for layer, role in cast:
+    for layer, role in layer_roles:
         names = (layer.name, *layer.aliases)
         is_chosen = any(name.casefold() in chosen for name in names)
         is_plain = role in map(role_by_prefix, names) if role else layer.name.startswith("line ")
@@ -116,17 +125,9 @@ def guesses(cast: Cast, chosen: Mapping[str, Role]) -> list[str]:
     return notices
 
 
-def listed(names: list[str]) -> str:
-    """The first of them, for a message."""
-    names = list(dict.fromkeys(names))
-    return quoted(names[:MOST_LISTED]) + f" and {len(names) - MOST_LISTED} more" * (
-        len(names) > MOST_LISTED
-    )
-
-
-def _main_corners(cast: Cast) -> np.ndarray:
+def _main_corners(layer_roles: LayerRoles) -> np.ndarray:
     """Those of the floor, or else of the walls, or else of whatever there is."""
     for roles in (("floor", "rooms"), WALLS, (None,), (*SOLID, "exits", "doors")):
-        if shapes := [x for layer, role in cast if role in roles for x in layer.shapes]:
+        if shapes := [x for layer, role in layer_roles if role in roles for x in layer.shapes]:
             return shapely.get_coordinates(shapes)
     return np.zeros((1, 2))

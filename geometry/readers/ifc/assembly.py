@@ -63,7 +63,7 @@ def storey_of(tier: Tier, passages: list[Passage], names: Names, notes: Notes) -
     )
 
 
-def erected(storeys: list[Storey], stairs: list[Ramp], notes: Notes) -> Building:
+def assemble_building(storeys: list[Storey], stairs: list[Ramp], notes: Notes) -> Building:
     """Without each stair, exit and door that `Building` refuses, and so names."""
     while True:
         try:

@@ -18,7 +18,7 @@ from analysis.results.study_folder import Findings, Results
 from geometry.scenario import Scenario
 from geometry.scenario.description import describe_scenario
 from geometry.support.errors import InputError
-from solvers.design.verdict import Verdict
+from solvers.design.case_result import CaseResult
 from solvers.models.registry import find_model
 from solvers.parallel.cases import Attempt, attempt_cases
 from solvers.parallel.ranks import MpiRanks
@@ -39,7 +39,7 @@ class Case(NamedTuple):
     options: Mapping[str, Any]
 
 
-class Casebook:
+class StudyFolder:
     """The folder of a study. A study that was cut short goes on by itself in the same folder.
 
     Attributes:
@@ -66,7 +66,7 @@ class Casebook:
         self._mpi_ranks, self._progress, self._must_clear = mpi_ranks, progress, overwrite
         self._is_new, self._has_result = out is None or not Path(out).exists(), False
 
-    def run(self, cases: Sequence[Case]) -> list[Verdict]:
+    def run(self, cases: Sequence[Case]) -> list[CaseResult]:
         """A verdict for each case. One that fails stops no other.
 
         Raises:
@@ -75,22 +75,22 @@ class Casebook:
         with held(self.results.folder):
             return self._run(cases)
 
-    def _run(self, cases: Sequence[Case]) -> list[Verdict]:
-        pieces = [_pieces(case) for case in cases]
-        shelf = self._shelf()
+    def _run(self, cases: Sequence[Case]) -> list[CaseResult]:
+        batches = [_batches(case) for case in cases]
+        cases_folder = self._cases_folder()
         # Cases that are the same run once.
         folders = [
-            [shelf / _folder_name(case.scenario, own) for own in each]
-            for case, each in zip(cases, pieces, strict=True)
+            [cases_folder / _folder_name(case.scenario, own) for own in each]
+            for case, each in zip(cases, batches, strict=True)
         ]
         work = {
             folder: (case.scenario, options, folder)
-            for case, each, own in zip(cases, pieces, folders, strict=True)
+            for case, each, own in zip(cases, batches, folders, strict=True)
             for options, folder in zip(each, own, strict=True)
         }
         listener = partial(self._show, len(work), set()) if self._progress else None
         attempts = attempt_cases(
-            _run_piece, list(work.values()), self._mpi_ranks, listener=listener
+            _run_batch, list(work.values()), self._mpi_ranks, listener=listener
         )
         found = dict(zip(work, attempts, strict=True))
         verdicts = [
@@ -109,14 +109,14 @@ class Casebook:
         self.results.add_summary(summary)
         return Findings(self.results.folder, summary)
 
-    def _shelf(self) -> Path:
-        shelf = self.results.folder.absolute() / CASES
-        for old in shelf.glob("case-" + "[0-9a-f]" * 12) if self._must_clear else ():
+    def _cases_folder(self) -> Path:
+        cases_folder = self.results.folder.absolute() / CASES
+        for old in cases_folder.glob("case-" + "[0-9a-f]" * 12) if self._must_clear else ():
             shutil.rmtree(old)
         self._must_clear = False
         (self.results.folder / SUMMARY).unlink(missing_ok=True)
-        shelf.mkdir(exist_ok=True)
-        return shelf
+        cases_folder.mkdir(exist_ok=True)
+        return cases_folder
 
     def _show(self, total: int, done: set[int], index: int, _: Attempt) -> None:
         done.add(index)
@@ -132,7 +132,7 @@ def check_options(options: Mapping[str, Any]) -> Any:
     return model.parameters(options.get("preset", "design"), options.get("parameters") or {})
 
 
-def _pieces(case: Case) -> list[dict[str, Any]]:
+def _batches(case: Case) -> list[dict[str, Any]]:
     """An ensemble is cut into a few seeds at a time, so that many ranks can share it."""
     options = dict(case.options)
     if isinstance(case.scenario, InputError):
@@ -160,23 +160,25 @@ def _folder_name(scenario: Any, options: Mapping[str, Any]) -> str:
     content = [describe_scenario(scenario), scenario.plan.sha256, options, METHOD_VERSION]
     digest = hashlib.sha256(json.dumps(content, sort_keys=True, default=str).encode())
     digest.update(b"".join(shapely.to_wkb(shapes)))
+    if scenario.plan.levels.are_stacked:  # the description has only the speeds downwards
+        digest.update(scenario.plan.levels.speed_factors.tobytes())
     return f"case-{digest.hexdigest()[:12]}"
 
 
-def _run_piece(piece: tuple[Scenario, dict[str, Any], Path]) -> Run:
-    scenario, options, folder = piece
+def _run_batch(batch: tuple[Scenario, dict[str, Any], Path]) -> Run:
+    scenario, options, folder = batch
     if (folder / SUMMARY).exists():
         return open_run(folder)
     is_begun = (folder / SETTINGS).exists()
     return run_evacuation(scenario, out=folder, resume=is_begun, overwrite=not is_begun, **options)
 
 
-def _verdict(case: Case, attempts: list[Attempt]) -> Verdict:
+def _verdict(case: Case, attempts: list[Attempt]) -> CaseResult:
     errors = (
         [case.scenario]
         if isinstance(case.scenario, InputError)
         else [a.error for a in attempts if a.error]
     )
-    return Verdict(
+    return CaseResult(
         case.name, [] if errors else [a.result for a in attempts], next(iter(errors), None)
     )

@@ -1,49 +1,16 @@
-"""Names the governing cut, and holds a finished run against the hand calculation."""
-
-import numpy as np
-import shapely
+"""Holds a finished run against the hand calculation."""
 
 from analysis.results.folder import Outcome
-from analysis.results.result import CutPiece, EvacuationResult, HandCalculation
+from analysis.results.result import EvacuationResult, HandCalculation
 from geometry.scenario import Scenario
 from geometry.scenario.places import line_on
 from geometry.shapes.operations import polygons
-from solvers.hand_calculation.lines import Line, flow_through
+from solvers.hand_calculation.lines import flow_through
 
 _TOO_FAST = 0.98
 """A run beats the hand calculation below this share of its least time."""
 _FAR_SLOWER, _OVERLOADED, _SLACK = 1.25, 1.1, 5.0
 """Factors on its time, and the seconds that are added to them."""
-_MOST_NAMED = 3
-
-
-def named_cut(gaps: list[Line], scenario: Scenario) -> tuple[list[CutPiece], str]:
-    """Each piece of a cut, named after its exit or door, and a name for the whole."""
-    plan, pieces = scenario.plan, []
-    tree = shapely.STRtree([door.line for door in plan.doors])
-    for line, _, _, exits, is_gap, _ in gaps:
-        near = np.sort(tree.query(line.centroid, "dwithin", distance=2.0))
-        distances = shapely.distance(tree.geometries[near], line.centroid)
-        near = near[np.argsort(distances, kind="stable")] + len(plan.exits)
-        # A door in a thick wall may be found on one face, and the cut on the other.
-        alike = exits or [n for n in near if scenario.passage_of(n).covers(line)][:1]
-        spanned = (
-            out.exits
-            for out in scenario.outlets
-            if out.line.boundary.buffer(0.01).covers(line.boundary)
-        )
-        alike = alike or next(spanned, ())  # the chord of an exit that bends
-        name = " and ".join(scenario.openings[n].name for n in alike)
-        if (level := plan.levels.of(line.bounds)) in {join.flight for join in plan.levels.joins}:
-            name = plan.levels.all[level].name
-        kind = "gap" if is_gap else "cross-section"
-        name = name or f"the {kind} at {plan.levels.whereabouts(line)}"
-        points = [plan.levels.true_point(point) for point in line.coords]
-        pieces.append(CutPiece(name=name, width=line.length, line=points))
-    names = [piece.name for piece in pieces]
-    if len(names) > _MOST_NAMED:
-        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more openings"]
-    return pieces, " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def judge(
@@ -57,7 +24,7 @@ def judge(
     if time is not None and time < _TOO_FAST * hand.least - 1 / hand.capacity:
         why = "If you changed a parameter, check it, and use"
         if not is_capped:
-            why = "This run has no cap on flow. For a safe answer, use the design preset or"
+            why = "This run is not held to that rule. For a safe answer, use the design preset or"
         return [
             f"This run beats the hand calculation: {time:.0f} s against {hand.time:.0f} s, which "
             f"is set by {hand.opening}. Do not size an exit from it. {why} the longer time."
