@@ -36,14 +36,7 @@ _STATUS = {
     Outcome.STALLED: Status.PEOPLE_REMAIN,
     Outcome.DIVERGED: Status.FAILED,
 }
-_NEEDED = (
-    "scipy.sparse",
-    "scipy.sparse.csgraph",
-    "scipy.spatial",
-    "numba",
-    "solvers.running.preparation",
-    "solvers.running.jobs",
-)
+_NEEDED = ("scipy.sparse", "scipy.sparse.csgraph", "scipy.spatial", "analysis.results.result")
 """By every run. They load while the plan is read, each in a moment, so bad input waits little."""
 
 

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from functools import cached_property, partial, update_wrapper
 from pathlib import Path
 from types import FunctionType
 from typing import Any, cast
@@ -14,12 +15,12 @@ from geometry.jit.source_digest import source_digest
 
 # No fastmath: with it, fresh, cached and threaded code round differently, and a resumed crowd
 # would take another course.
-_OPTIONS = {"error_model": "numpy"}
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def inlined[Function: Callable[..., Any]](function: Function) -> Function:
     """Compile a helper into the kernels that call it, so that their loops can vectorise."""
-    return cast(Function, numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function))
+    return cast(Function, _Helper(function, forceinline=True))
 
 
 def helper[Function: Callable[..., Any]](function: Function) -> Function:
@@ -27,7 +28,7 @@ def helper[Function: Callable[..., Any]](function: Function) -> Function:
 
     Like an inlined one, it cannot allocate, which spares it counting references to its arrays.
     """
-    return cast(Function, numba.njit(_nrt=False, **_OPTIONS)(function))
+    return cast(Function, _Helper(function))
 
 
 def kernel[Function: Callable[..., Any]](function: Function) -> Function:
@@ -73,6 +74,32 @@ def typed_once[Function: Callable[..., Any]](compiled: Function) -> Function:
         return entry(*arguments)
 
     return cast(Function, call)
+
+
+class _Helper:
+    """Kernels get a version that Python cannot call, which takes far less time to compile."""
+
+    def __init__(self, function: Any, **options: bool) -> None:
+        self.py_func, self._compiled = (
+            function,
+            partial(numba.njit, function, **options, **_OPTIONS),
+        )
+        update_wrapper(self, function)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._for_python(*arguments)
+
+    @cached_property
+    def _for_python(self) -> Any:
+        return self._compiled(_nrt=False)
+
+    @cached_property
+    def _for_kernels(self) -> Any:
+        return self._compiled(_nrt=False, no_cpython_wrapper=True)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.typeof(self._for_kernels)
 
 
 def _cached(function: Any, *, parallel: bool) -> Any:

@@ -104,10 +104,12 @@ def test_absurd_mesh_sizes_are_refused(size, message):
 
 
 def test_nobody_who_is_past_a_door_is_sent_back_through_it():
-    plan = two_rooms(1.2)
+    """The door lies along the way, so that a step through it and back costs next to nothing."""
+    room = Room(10, 6).with_exit("west", at=1, width=2)
+    plan = room.with_block(0, 2, 5, 2.2).with_block(6.2, 2, 10, 2.2).plan()
     mesh = mesh_plan(plan)
-    network, door = Router(plan, mesh).network, 1
-    persons, rates = 3 * mesh.node_areas, np.array([1.0, 1.0])
-    catchment = share_out(network, persons, rates, 1.3, np.full(len(persons), door))
-    assert (catchment[mesh.points[:, 0] < 4.9] == door).all()
-    assert (catchment[mesh.points[:, 0] > 5.3] == 0).all()
+    network, (door,) = Router(plan, mesh).network, range(1, 1 + len(plan.doors))
+    nobody, before = np.zeros(len(mesh.points)), np.full(len(mesh.points), door)
+    catchment = share_out(network, nobody, np.ones(2), 1.3, before)
+    assert (catchment[mesh.points[:, 1] > 2.3] == door).all()
+    assert (catchment[mesh.points[:, 1] < 1.9] == 0).all()

@@ -71,7 +71,7 @@ def test_a_term_sets_the_steady_speed(term, speed):
         terms=[term],
         probes=[(14, 2)],
         mesh_size=0.5,
-        parameters={"courant_number": 0.1 if speed < 0.1 else 1},
+        parameters={"courant_number": 0.08 if speed < 0.1 else 1},
     )
     model.step(1 if speed < 0.1 else 8)
     assert model.sample().probes[0, 1] == pytest.approx(speed, rel=0.02)
