@@ -26,9 +26,11 @@ from solvers.models.registry import MODELS
 _PARAMETERS = PRESETS["panic"]
 _SECONDS = 0.25
 
-_OPERATIONS = 1700
-"""For a node and step, by a rough count of the kernels: twice 3 edges of 200 and a node of 250."""
-_BYTES = 2 * (200 + 148 + 2 * (32 + 64 + 16 + 32) + 3 * 40 + 48)
+_STAGES = 7 / 6
+"""For each step, on a fine mesh."""
+_OPERATIONS = _STAGES * 850
+"""For a node and step, by a rough count: a stage has 3 edges of 200, and a node of 250."""
+_BYTES = _STAGES * (200 + 148 + 2 * (32 + 64 + 16 + 32) + 3 * 40 + 48)
 """The same for memory, if a stage moves each array once: stencil, edges, work, states, nodes."""
 
 
@@ -57,7 +59,7 @@ class FullFloor:
         return seconds / simulation.totals().steps
 
     def beside_ufl(self, *, rounds: int) -> tuple[float, float]:
-        """Nanoseconds per node for a step, and for the two residuals that a step would need."""
+        """Nanoseconds per node for a step, and for the two residuals of Heun's method."""
         residual = dg1_residual(
             distribute(MPI.COMM_SELF, self.problem.mesh).space.mesh, _PARAMETERS
         )

@@ -17,8 +17,8 @@ from solvers.models.registry import MODELS
 from solvers.running.resuming import find_unfinished
 
 _SECONDS = 10
-_EXCHANGES, _REDUCTIONS, _GHOST_BYTES = 4, 3, 2 * (5 + 9) * 8
-"""In each step."""
+_EXCHANGES, _REDUCTIONS, _GHOST_BYTES = 7 / 3, 4 / 3, 7 / 6 * (5 + 9) * 8
+"""In each step, of which six share seven stages."""
 
 
 def figures(scratch: Path) -> Iterator[Figure]:

@@ -10,13 +10,14 @@ import atexit
 import gc
 import os
 import sys
+import traceback
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, nullcontext
 from functools import partial
 from importlib import import_module
 
 import solvers
-from analysis.reporting.writing import EarlyReport
+from analysis.reporting.writing import start_renderer, write_report_with
 from analysis.results.folder import Outcome
 from geometry.support.command import (
     Parser,
@@ -71,18 +72,20 @@ def _evacuate(flags: argparse.Namespace) -> Status:
     passed_on = ["out", "overwrite", "resume", "checkpoint_interval", "threads", "all_ranks"]
     passed_on += ["error_estimate", "trajectories"]
     options |= {name: getattr(flags, name) for name in passed_on}
-    with closing(EarlyReport()) as report:
-        with in_spare_time(*[report.start] * (not flags.no_pictures)):
-            run = solvers.run_evacuation(scenario, progress=not flags.quiet, **options)
+    with nullcontext() if flags.no_pictures else closing(start_renderer()) as renderer:
+        if renderer:
+            renderer.give_way()
+        run = solvers.run_evacuation(scenario, progress=not flags.quiet, **options)
         from solvers.running.console import closing_summary
 
         print(closing_summary(run.result))
         print(f"\nResults: {flags.out or os.path.relpath(run.folder)}", flush=True)
-        if not flags.no_pictures:
-            try:
-                print(f"Report:  {os.path.relpath(report.write(run))}")
-            except (RuntimeError, OSError) as error:  # the run is finished and safe
-                print(f"warning: The report could not be written: {error}", file=sys.stderr)
+        try:
+            if renderer:
+                print(f"Report:  {os.path.relpath(write_report_with(renderer, run))}")
+        except Exception as error:  # the run is finished and safe, whatever went wrong here
+            reason = traceback.format_exception_only(error)[-1].strip()
+            print(f"warning: The report could not be written: {reason}", file=sys.stderr)
     return _STATUS[run.result.outcome]
 
 

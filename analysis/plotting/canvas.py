@@ -64,6 +64,10 @@ class Canvas:
     def __exit__(self, *_: object) -> None:
         self._plotter.close()
 
+    def stop_smoothing(self) -> None:
+        """Smooth edges take most of a picture's time, and a moving one can do without."""
+        self._plotter.render_window.SetMultiSamples(0)
+
     def _shoot(self, title: str, values: Floats, scale: Scale) -> np.ndarray:
         self._floor.point_data["shown"] = values
         if scale is not self._scale:
@@ -74,7 +78,7 @@ class Canvas:
 
     def _use(self, scale: Scale) -> None:
         if self._scale is not None:
-            self._plotter.remove_scalar_bar()
+            self._plotter.remove_scalar_bar(render=False)
         self._scale = scale
         self._scale_label.SetInput(scale.label)
         self._plotter.add_mesh(
@@ -87,6 +91,7 @@ class Canvas:
             lighting=False,
             show_scalar_bar=False,
             reset_camera=False,
+            render=False,
         )
         bar = self._plotter.add_scalar_bar(
             " ",  # its own title would touch the numbers

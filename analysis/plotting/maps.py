@@ -78,6 +78,7 @@ def render_maps(run: Run) -> None:
         return view.picture_of_people(title(time), people, values, people_scale)
 
     def animate(view: MapView | BuildingView) -> None:
+        view.stop_smoothing()
         # One palette for the whole film keeps its colours from flickering.
         sample = Image.fromarray(still(view, busy.time))
         palette = sample.quantize(255, Image.Quantize.MAXCOVERAGE)

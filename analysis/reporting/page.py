@@ -1,14 +1,11 @@
-"""Writes a run's report: one page that works offline. It can run as a `Standby`."""
+"""Writes a run's report: one page that works offline."""
 
-import io
 import re
-from functools import cache
 
 import jinja2
-import numpy as np
 
 from analysis.measures import danger
-from analysis.plotting.plots import egress_curve, panels
+from analysis.plotting.plots import egress_curve
 from analysis.reporting.charts import charts
 from analysis.reporting.danger_maps import danger_maps
 from analysis.reporting.plan_view import plan_view
@@ -16,10 +13,7 @@ from analysis.reporting.playback import playback
 from analysis.reporting.sheet import sheets_of
 from analysis.results import findings
 from analysis.results.folder import EGRESS_CURVE, REPORT, write_whole
-from analysis.results.run import Run, open_run
-from geometry.meshing.interpolation import locate
-from geometry.meshing.triangles import Triangles
-from geometry.support.standby import await_order
+from analysis.results.run import Run
 from geometry.support.wording import place
 
 
@@ -50,7 +44,6 @@ def report_page(run: Run) -> str:
     )
 
 
-@cache
 def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("analysis.reporting", "templates"),
@@ -69,16 +62,3 @@ def _without_flags(text: str) -> str:
     return " ".join(
         sentences[:1] + [each for each in sentences[1:] if not re.search(" --[a-z]", each)]
     )
-
-
-def _warm_up() -> None:
-    """Do what the first page would, and that needs no run."""
-    for name in _templates().list_templates(["html"]):
-        _templates().get_template(name)
-    panels()[0].savefig(io.BytesIO())
-    locate(Triangles(points=np.eye(3, 2), triangles=np.array([[0, 1, 2]])), np.zeros((1, 2)))
-
-
-if __name__ == "__main__":
-    _warm_up()
-    write_page(open_run(await_order()))

@@ -1,7 +1,6 @@
 """Has a run's pictures and its report drawn side by side."""
 
 import warnings
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
@@ -11,7 +10,6 @@ from analysis.results.run import Run
 from geometry.support.errors import InputError
 from geometry.support.standby import Standby
 
-_MAPS, _PAGE = "analysis.plotting.maps", "analysis.reporting.page"
 _TIME_LIMIT = 1800.0
 
 
@@ -20,49 +18,25 @@ def write_report(run: Run) -> Path:
 
     If the pictures cannot be rendered, it warns. The report draws its own, and is whole anyway.
     """
+    with closing(start_renderer()) as renderer:
+        return write_report_with(renderer, run)
+
+
+def start_renderer() -> Standby:
+    """It takes seconds to load its libraries, which it can do while a run goes on."""
+    return Standby("analysis.plotting.maps")
+
+
+def write_report_with(renderer: Standby, run: Run) -> Path:
+    """See `write_report`."""
     if run.result.outcome == Outcome.UNFINISHED:
         raise InputError(
             f"The run in {run.folder} is unfinished. Repeat its command with --resume."
         )
-    with closing(Standby(_MAPS)) as maps:
+    with ThreadPoolExecutor(1) as background:
+        rendering = background.submit(renderer.work_on, run.folder, time_limit=_TIME_LIMIT)
         from analysis.reporting.page import write_page
 
-        return _beside_maps(run, maps, write_page)
-
-
-class EarlyReport:
-    """Like `write_report`, but its processes can load their libraries while the run goes on."""
-
-    def __init__(self) -> None:
-        self._children: list[Standby] = []
-
-    def start(self) -> None:
-        """Start the processes, unless that is done."""
-        if not self._children:
-            self._children = [Standby(_MAPS), Standby(_PAGE)]
-            for child in self._children:
-                child.give_way()
-
-    def write(self, run: Run) -> Path:
-        """See `write_report`."""
-        self.start()
-        maps, page = self._children
-
-        def write_page(run: Run) -> None:
-            if failure := page.work_on(run.folder, time_limit=_TIME_LIMIT):
-                raise RuntimeError(failure)
-
-        return _beside_maps(run, maps, write_page)
-
-    def close(self) -> None:
-        """End the processes."""
-        for child in self._children:
-            child.close()
-
-
-def _beside_maps(run: Run, maps: Standby, write_page: Callable[[Run], None]) -> Path:
-    with ThreadPoolExecutor(1) as background:
-        rendering = background.submit(maps.work_on, run.folder, time_limit=_TIME_LIMIT)
         write_page(run)
     if failure := rendering.result():
         warnings.warn(

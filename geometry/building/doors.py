@@ -4,8 +4,8 @@ Doors are for naming, counting, shutting and choosing between. Capacity is in `g
 refer to doors by their numbers, so what is found here, and its order, must never change.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 from typing import TYPE_CHECKING
 
@@ -69,9 +69,10 @@ class Door(Opening):
         return ends
 
 
+@lru_cache(maxsize=1)  # a run's report asks again, for the plan that it has read back
 def find_doors(
-    floor: Area, walls: shapely.Geometry, known: Sequence[LineString]
-) -> list[LineString]:
+    floor: Area, walls: shapely.Geometry, known: tuple[LineString, ...]
+) -> tuple[LineString, ...]:
     """The doors of a floor that repeat no known opening, narrowest first."""
     narrowings = Narrowings(floor, walls)
     chords = _in_barriers(_widening(narrowings.up_to(WIDEST_DOOR), narrowings), rings(floor))
@@ -89,7 +90,7 @@ def find_doors(
         # A door that was drawn a little askew is wider than its narrowing, and still the same door.
         is_same = (rivals < len(known)) & (distances < _SAME_DOOR)
         is_kept[index] = not ((distances < reach) & (is_narrower | is_same)).any()
-    return list(chords[is_kept[len(known) :]])
+    return tuple(chords[is_kept[len(known) :]])
 
 
 def stair_door_names(plan: "FloorPlan") -> set[str]:

@@ -162,7 +162,7 @@ class FloorPlan:
         names = (name for number in count(1) if (name := f"door {number}") not in taken)
         return (
             *named,
-            *map(Door, names, find_doors(self.walkable, self._outline_off_exits, known)),
+            *map(Door, names, find_doors(self.walkable, self._outline_off_exits, tuple(known))),
         )
 
     def exit_named(self, name: str | None) -> Exit:

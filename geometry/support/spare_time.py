@@ -24,8 +24,3 @@ def fill_wait(is_over: Callable[[], bool]) -> None:
     tasks = _tasks.get()
     while tasks and not is_over():
         tasks.pop(0)()
-
-
-def do_tasks_left() -> None:
-    """For a moment from which another core is free, so that a task can start a process on it."""
-    fill_wait(lambda: False)

@@ -53,7 +53,7 @@ class KernelScheme(Scheme):
     def survey(self, state: Floats, *, is_all_awake: bool = False) -> float:
         """See `Scheme`."""
         reset(self.floor.activity, is_awake=is_all_awake)
-        rate = max([self._settle(box, state, state, False, True) for box in self._boxes])
+        rate = max([self._settle(box, state, state, 0.0, True) for box in self._boxes])
         if self.halo:
             for values in (
                 self.floor.mixture,
@@ -63,21 +63,24 @@ class KernelScheme(Scheme):
                     self.halo.update(values, self.floor.activity, is_whole=True)
         return rate
 
-    def settle(self, state: Floats, *, mean_with: Floats | None = None) -> float:
-        """Make `state` the one that the next stage starts from. See `update.settle`."""
-        rate, start = 0.0, state if mean_with is None else mean_with
+    def settle(self, state: Floats, start: Floats | None = None, share: float = 0.0) -> float:
+        """Make `state`, with a `share` of `start`, the one that the next stage starts from."""
+        rate, start = 0.0, state if start is None else start
         for box in self._boxes:
-            rate = max(rate, self._settle(box, state, start, start is not state, False))
+            rate = max(rate, self._settle(box, state, start, share, False))
         return rate
 
-    def heun(
-        self, start: Floats, dt: float, *, halfway: Floats, result: Floats, flow: Floats
+    def take_steps(
+        self, start: Floats, dt: float, count: int, *, halfway: Floats, result: Floats, flow: Floats
     ) -> float:
         """See `Scheme`."""
-        self.stage(start, dt, result=halfway, flow=flow)
-        halfway_rate = self.settle(halfway)
-        self.stage(halfway, dt, result=result, flow=flow)
-        return max(halfway_rate, self.settle(result, mean_with=start))
+        state, fastest = start, 0.0
+        for left in range(count, -1, -1):
+            after = halfway if left % 2 else result
+            self.stage(state, dt, result=after, flow=flow)
+            rate = self.settle(after, start, 0.0 if left else 1 / (count + 1))
+            state, fastest = after, max(fastest, rate)
+        return fastest
 
     def stage(self, state: Floats, dt: float, *, result: Floats, flow: Floats) -> None:
         """Take an Euler step from the settled state, and add this rank's counts to `flow`.

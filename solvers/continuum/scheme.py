@@ -96,13 +96,13 @@ class Scheme(ABC):
         """The same, if it has changed only where the floor is awake."""
 
     @abstractmethod
-    def heun(
-        self, start: Floats, dt: float, *, halfway: Floats, result: Floats, flow: Floats
+    def take_steps(
+        self, start: Floats, dt: float, count: int, *, halfway: Floats, result: Floats, flow: Floats
     ) -> float:
-        """Take a step from the settled state, and settle its `result`.
+        """Take steps from the settled state, as `stepper` describes, and settle the `result`.
 
         Where the floor sleeps, `halfway` and `result` must equal `start` already. `flow` gains this
-        rank's persons/s over each cut, in both stages. Returns the fastest rate in either.
+        rank's persons/s over each cut, in every stage. Returns the fastest rate in any.
         """
 
     @abstractmethod

@@ -1,4 +1,9 @@
-"""The discretisation in time: Heun's method, with a step that adapts."""
+"""The discretisation in time: a second-order Runge–Kutta method, with a step that adapts.
+
+To take n steps, it takes n + 1 Euler stages, and then goes back 1/(n + 1) of the way to the start.
+For n = 1 that is Heun's method. Like that, it keeps density positive wherever an Euler step does
+(Spiteri and Ruuth 2002), but it needs fewer than two stages for each step.
+"""
 
 import math
 from collections.abc import Callable
@@ -14,6 +19,8 @@ from solvers.continuum.scheme import Scheme
 from solvers.models.protocol import DivergedError
 
 _SHORTEST_STEP = 1e-5
+_MOST_STEPS_AT_ONCE = 6
+"""The error in time grows in proportion to this."""
 _MOST_SPEED_UP = 1.5
 """A step is taken again if the fastest process has grown so much faster than it allowed for."""
 _LONGEST_LEG = 0.25
@@ -24,6 +31,7 @@ class Stepper:
     """Advances a state. All methods are collective.
 
     Nothing is ever clipped: a step that goes wrong is thrown away, and tried at half the length.
+    Several at once are first tried again one by one.
 
     Attributes:
         state: the rows of `layout` for each class in turn, with a column for each owned node.
@@ -57,7 +65,7 @@ class Stepper:
         self._rate = self.survey()
         # Work that leads nowhere loads the kernels, so that the time loop is timed alone.
         self._halfway[:] = self._trial[:] = state
-        scheme.heun(state, 0.0, halfway=self._halfway, result=self._trial, flow=self._flow)
+        scheme.take_steps(state, 0.0, 1, halfway=self._halfway, result=self._trial, flow=self._flow)
         scheme.update_vacuum(self._trial, 0.0)
 
     def survey(self) -> float:
@@ -86,30 +94,33 @@ class Stepper:
                 scheme.update_vacuum(self.state, leg / 2)
 
     def _step_to(self, until: float) -> None:
+        most = 1 if self._is_split else _MOST_STEPS_AT_ONCE
         while (left := until - self.time) > 0:
             self._require_possible(self._rate)
-            dt = left / math.ceil(left * self._rate / self._courant_number)
-            if self._try_step(dt):
-                self.time = until if dt == left else self.time + dt
-            else:
+            steps = math.ceil(left * self._rate / self._courant_number)
+            dt, count = left / steps, math.ceil(steps / math.ceil(steps / most))
+            if self._try_steps(dt, count):
+                self.time = until if count == steps else self.time + count * dt
+                continue
+            if count == 1:
                 self._rate = 2 * self._courant_number / dt
-                self.scheme.settle(self.state)
+            most = 1
+            self.scheme.settle(self.state)
 
     def _require_possible(self, rate: float) -> None:
         if self._courant_number / rate < _SHORTEST_STEP:
             self.distress = self._measure_distress()
             raise DivergedError
 
-    def _try_step(self, dt: float) -> bool:
+    def _try_steps(self, dt: float, count: int) -> bool:
         scheme, start, added = self.scheme, self.state, 0.0
         fastest = _MOST_SPEED_UP * self._courant_number / dt
         if self._is_split:  # Strang splitting: half before, and half after
             added += self._apply_split(start := start.copy(), self.time, dt / 2, is_after=False)
             scheme.settle(start)
         self._flow[:] = 0.0
-        rate = scheme.largest(
-            scheme.heun(start, dt, halfway=self._halfway, result=self._trial, flow=self._flow)
-        )
+        buffers = {"halfway": self._halfway, "result": self._trial, "flow": self._flow}
+        rate = scheme.largest(scheme.take_steps(start, dt, count, **buffers))
         if self._is_split and rate <= fastest:
             added += self._apply_split(self._trial, self.time + dt / 2, dt / 2, is_after=True)
             settled = scheme.settle(self._trial)
@@ -117,9 +128,9 @@ class Stepper:
         if rate > fastest:
             return False
         self.state, self._trial = self._trial, self.state
-        self.passed += dt / 2 * self._flow
+        self.passed += dt * count / (count + 1) * self._flow
         self.added += added
-        self.steps += 1
+        self.steps += count
         self._rate = rate
         return True
 

@@ -70,15 +70,7 @@ class UflScheme(Scheme):
 
         size = STATE_ROWS * len(functions) * len(domain.dofs)
         self._vector = PETSc.Vec().createMPI((size, None), comm=self.comm)
-        self._heun = PETSc.TS().create(self.comm)
-        self._heun.setType(PETSc.TS.Type.RK)
-        self._heun.setRKType(PETSc.TS.RKType.RK2A)
-        self._heun.setExactFinalTime(PETSc.TS.ExactFinalTime.STEPOVER)
-        self._heun.setMaxTime(1e300)
-        self._heun.setOptionsPrefix("crowdfem_")
-        PETSc.Options("crowdfem_")["ts_adapt_type"] = "none"  # the stepper chooses the steps
-        self._heun.setFromOptions()
-        self._heun.setSolution(self._vector)
+        self._methods: dict[int, PETSc.TS] = {}
 
     def survey(self, state: Floats, *, is_all_awake: bool = False) -> float:
         """See `Scheme`."""
@@ -112,8 +104,8 @@ class UflScheme(Scheme):
             fastest = max(fastest, rate if is_sound else math.inf)
         return fastest
 
-    def heun(
-        self, start: Floats, dt: float, *, halfway: Floats, result: Floats, flow: Floats
+    def take_steps(
+        self, start: Floats, dt: float, count: int, *, halfway: Floats, result: Floats, flow: Floats
     ) -> float:
         """See `Scheme`."""
         rates: list[float] = []
@@ -127,11 +119,26 @@ class UflScheme(Scheme):
         self._vector.array[:] = start.ravel()
         with np.errstate(all="ignore"):
             if dt > 0:
-                self._heun.setRHSFunction(right_hand_side)
-                self._heun.setTimeStep(dt)
-                self._heun.step()
+                method = self._method(stages=count + 1)
+                method.setRHSFunction(right_hand_side)
+                method.setTimeStep(count * dt)
+                method.step()
             result[:] = self._vector.array_r.reshape(start.shape)
             return max([*rates, self.settle(result)])
+
+    def _method(self, *, stages: int) -> PETSc.TS:
+        if stages not in self._methods:
+            method = self._methods[stages] = PETSc.TS().create(self.comm)
+            method.setType(PETSc.TS.Type.SSP)
+            method.setExactFinalTime(PETSc.TS.ExactFinalTime.STEPOVER)
+            method.setMaxTime(1e300)
+            method.setOptionsPrefix("crowdfem_")
+            options = PETSc.Options("crowdfem_")
+            options["ts_ssp_type"], options["ts_ssp_nstages"] = "rks2", stages
+            options["ts_adapt_type"] = "none"  # the stepper chooses the steps
+            method.setFromOptions()
+            method.setSolution(self._vector)
+        return self._methods[stages]
 
     def change(self, flow: Floats) -> Floats:
         """dU/dt of the settled state. Adds this rank's counts to `flow`."""

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 from analysis.results import folder as run_folder
 from analysis.results.run import Run, open_run
 from geometry.support.errors import InputError, require_positive
-from geometry.support.spare_time import do_tasks_left
 from solvers.models.registry import find_model
 from solvers.parallel.ranks import MpiRanks, is_leading, lead
 from solvers.running.extensions import Extensions, offered, offering
@@ -192,7 +191,6 @@ def run_evacuation(
                 RunWriter(folder, problem, trajectories=trajectories) as writer,
                 console.showing_progress(problem.people, is_shown=progress) as bar,
             ):
-                do_tasks_left()
                 output = {"layout": layout, "writer": writer, "callbacks": bar}
                 results = mpi_ranks.run(job.work, ranks=job.ranks, **output)
             result = ready.conclude(results, job.notices)

@@ -92,15 +92,15 @@ def stage(
 
 @kernel
 def settle(
-    box: Box[ClassArrays], state: Floats, start: Floats, is_mean: bool, is_whole: bool
+    box: Box[ClassArrays], state: Floats, start: Floats, share: float, is_whole: bool
 ) -> float:
-    """Prepare a stage from `state`, or from its mean with `start`. Class 0 must go first."""
+    """Prepare a stage from `state`, moved by a `share` to `start`. Class 0 must go first."""
     number, nodes, work, floor = box.content
     mixture, model, activity = floor.mixture, floor.model, floor.activity
     runs = activity.everywhere if is_whole else awake_runs(activity)
     if number == 0:
-        if is_mean:
-            update.average(start, state, runs)
+        if share:
+            update.blend(start, share, state, runs)
         update.mix(state, floor.body_areas, floor.standing, model, mixture, runs)
     return update.settle(state[_rows(number)], nodes, work.crowd, mixture, model, runs, activity)
 

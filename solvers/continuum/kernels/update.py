@@ -122,13 +122,13 @@ def update_vacuum(
 
 
 @helper
-def average(start: Floats, result: Floats, runs: Indices) -> None:
-    """Move `result` halfway back to `start`."""
+def blend(start: Floats, share: float, result: Floats, runs: Indices) -> None:
+    """Move `result` back by this share of the way to `start`."""
     for run in range(len(runs)):
         first, count = _span(runs, run)
         for row in range(len(start)):
             for i in range(first, first + count):
-                result[row, i] = (start[row, i] + result[row, i]) / 2
+                result[row, i] += share * (start[row, i] - result[row, i])
 
 
 @helper
