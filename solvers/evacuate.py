@@ -37,8 +37,16 @@ _STATUS = {
     Outcome.STALLED: Status.PEOPLE_REMAIN,
     Outcome.DIVERGED: Status.FAILED,
 }
-_NEEDED = ("scipy.sparse", "scipy.sparse.csgraph", "scipy.spatial", "analysis.results.result")
-"""By every run. They load while the plan is read, each in a moment, so bad input waits little."""
+_NEEDED = (
+    "scipy.sparse",
+    "scipy.sparse.csgraph",
+    "scipy.spatial",
+    "analysis.results.result",
+    "llvmlite.binding",
+    "ufl",
+    "ufl.algorithms",
+)
+"""By a usual run. They load while the plan is read, each in a moment, so bad input waits little."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

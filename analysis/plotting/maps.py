@@ -1,4 +1,4 @@
-"""Renders the maps and the animation of a run.
+"""Draws the egress curve, the maps and the animation of a run.
 
 It runs as a child process, because a broken graphics driver crashes instead of raising.
 """
@@ -13,6 +13,7 @@ from PIL import Image
 from analysis.plotting.building_view import BuildingView
 from analysis.plotting.canvas import Scale, density_scale, warm_up
 from analysis.plotting.map_view import MapView
+from analysis.plotting.plots import save_egress_curve
 from analysis.results.findings import head_count
 from analysis.results.folder import ANIMATION, BUILDING, MAPS, PEOPLE_MAP
 from analysis.results.frame import Frame
@@ -126,4 +127,5 @@ def _pale(name: str) -> ListedColormap:
 
 if __name__ == "__main__":
     warm_up()
-    render_maps(open_run(await_order()))
+    save_egress_curve(run := open_run(await_order()))
+    render_maps(run)

@@ -4,6 +4,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from analysis.results.egress import time_emptied
+from analysis.results.folder import EGRESS_CURVE
 from analysis.results.run import Run
 
 _MOST_NAMED_EXITS = 10
@@ -43,3 +44,8 @@ def egress_curve(run: Run) -> Figure:
     axes.set_xlim(left=0)
     axes.set_ylim(bottom=0)
     return figure
+
+
+def save_egress_curve(run: Run) -> None:
+    """Into the run's folder."""
+    egress_curve(run).savefig(run.folder / EGRESS_CURVE, dpi=125)

@@ -1,26 +1,18 @@
-"""Writes a run's report: one page that works offline."""
+"""A run's report: one page that works offline."""
 
 import re
 
 import jinja2
 
 from analysis.measures import danger
-from analysis.plotting.plots import egress_curve
 from analysis.reporting.charts import charts
 from analysis.reporting.danger_maps import danger_maps
 from analysis.reporting.plan_view import plan_view
 from analysis.reporting.playback import playback
 from analysis.reporting.sheet import sheets_of
 from analysis.results import findings
-from analysis.results.folder import EGRESS_CURVE, REPORT, write_whole
 from analysis.results.run import Run
 from geometry.support.wording import place
-
-
-def write_page(run: Run) -> None:
-    """Write `report.html`, and the egress curve as a picture."""
-    egress_curve(run).savefig(run.folder / EGRESS_CURVE, dpi=125)
-    write_whole(run.folder / REPORT, report_page(run))
 
 
 def report_page(run: Run) -> str:

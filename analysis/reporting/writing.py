@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
-from analysis.results.folder import REPORT, Outcome
+from analysis.results.folder import REPORT, Outcome, write_whole
 from analysis.results.run import Run
 from geometry.support.errors import InputError
 from geometry.support.standby import Standby
@@ -35,10 +35,13 @@ def write_report_with(renderer: Standby, run: Run) -> Path:
         )
     with ThreadPoolExecutor(1) as background:
         rendering = background.submit(renderer.work_on, run.folder, time_limit=_TIME_LIMIT)
-        from analysis.reporting.page import write_page
+        from analysis.reporting.page import report_page
 
-        write_page(run)
+        write_whole(run.folder / REPORT, report_page(run))
     if failure := rendering.result():
+        from analysis.plotting.plots import save_egress_curve
+
+        save_egress_curve(run)  # which needs no graphics driver
         warnings.warn(
             f"The picture files could not be drawn ({failure}). The report and the results are "
             "safe. Check that libEGL and Mesa are installed, then run: "
