@@ -25,7 +25,8 @@ CREATE TABLE IF NOT EXISTS metadata (key TEXT NOT NULL PRIMARY KEY, value TEXT N
 CREATE TABLE IF NOT EXISTS geometry (hash INTEGER NOT NULL PRIMARY KEY, wkt TEXT NOT NULL);
 CREATE TABLE IF NOT EXISTS frame_data (frame INTEGER NOT NULL, geometry_hash INTEGER NOT NULL);
 """
-_ROWS_AT_ONCE = (128, 16, 1)
+_ROWS_IN_A_COMMIT = 10_000
+_ROWS_IN_A_STATEMENT = (1000, 100, 10, 1)
 """A statement for each row would take three times as long."""
 
 
@@ -79,11 +80,13 @@ def read_trajectories(path: Path) -> Trajectories:
 
 
 class TrajectoryWriter:
-    """Commits each frame as it comes. Rows are in order of frame and id, which PedPy relies on."""
+    """Commits whole frames, a few at a time. Rows are in order of frame and id, which PedPy relies on."""
 
     def __init__(self, path: Path, *, floor: Area, frames_per_second: float) -> None:
         self._frames_per_second = frames_per_second
-        # An ensemble writes its first run from a worker thread.
+        self._pending: dict[float, Floats] = {}
+        self._pending_rows = 0
+        # It is used from a background thread.
         self._database = sqlite3.connect(path, check_same_thread=False)
         wkt = shapely.union_all(polygons(floor)).wkt
         self._floor_hash = zlib.crc32(wkt.encode())
@@ -101,16 +104,27 @@ class TrajectoryWriter:
             return
         angle = np.arctan2(people.velocity[:, 1], people.velocity[:, 0])
         frames = np.full(len(angle), frame)  # SQLite stores whole numbers as integers here
-        rows = np.column_stack([frames, people.id, people.position, np.cos(angle), np.sin(angle)])
+        columns = [frames, people.id, people.position, np.cos(angle), np.sin(angle)]
+        self._pending[frame] = np.column_stack(columns)
+        self._pending_rows += len(angle) + 1
+        if self._pending_rows >= _ROWS_IN_A_COMMIT:
+            self.commit()
+
+    def commit(self) -> None:
+        """Write the frames that are still held back."""
+        frames, self._pending, self._pending_rows = self._pending, {}, 0
+        rows = np.concatenate([np.empty((0, 6)), *frames.values()])
         with self._transaction() as database:
-            for size in _ROWS_AT_ONCE:
+            for size in _ROWS_IN_A_STATEMENT:
                 batches, rows = np.split(rows, [len(rows) // size * size])
                 places = ", ".join(["(?, ?, ?, ?, ?, ?)"] * size)
                 database.executemany(
                     f"INSERT INTO trajectory_data VALUES {places}",
                     batches.reshape(-1, 6 * size).tolist(),
                 )
-            database.execute("INSERT INTO frame_data VALUES (?, ?)", (frame, self._floor_hash))
+            database.executemany(
+                "INSERT INTO frame_data VALUES (?, ?)", [(n, self._floor_hash) for n in frames]
+            )
 
     def rewind(self, time: float) -> None:
         """Drop the frames after this time."""
@@ -121,8 +135,9 @@ class TrajectoryWriter:
                 )
 
     def close(self) -> None:
-        """Close the file."""
-        self._database.close()
+        """Commit the rest, and close the file."""
+        with closing(self._database):
+            self.commit()
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:

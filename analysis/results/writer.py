@@ -40,7 +40,7 @@ class RunWriter:
 
     Attributes:
         fields: the index of the frames, which the ranks write with `vtk_series.Piece`.
-        background: for frames and trajectories. They must be on disk before a checkpoint is.
+        background: for writing frames and trajectories.
     """
 
     def __init__(self, folder: Path, problem: Problem, *, trajectories: bool) -> None:
@@ -78,6 +78,12 @@ class RunWriter:
     def __exit__(self, *_: object) -> None:
         with self._files:
             self.background.close()
+
+    def catch_up(self) -> None:
+        """Write all that is still held back. It must be on disk before a checkpoint is."""
+        self.background.finish()
+        for writer in vars(self).get("_trajectories", {}).values():
+            writer.commit()
 
     def rewind(self, time: float, *, last_frame: float) -> None:
         """Keep what the folder holds up to these times, and drop the rest. Call it first."""

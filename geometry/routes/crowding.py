@@ -44,8 +44,11 @@ class Crowding:
 
     def factor(self, persons: Floats) -> Floats:
         """The free speed over the speed at the local density."""
-        density = np.maximum(self._blurred(persons), 1e-12) / self._blurred_area
-        return 1 / np.clip(self._relative_speed(density), 1 / _MOST, 1)
+        blurred, factor = self._blurred(persons), np.ones(len(persons))
+        near = np.flatnonzero(blurred > 1e-12)
+        density = blurred[near] / self._blurred_area[near]
+        factor[near] = 1 / np.clip(self._relative_speed(density), 1 / _MOST, 1)
+        return factor
 
     def change(self, old: Floats, new: Floats) -> float:
         """How much two factors differ, as a share of what they add to the cost of the floor."""

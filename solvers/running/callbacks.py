@@ -153,7 +153,7 @@ class _Checkpoint:
         if is_due:
             state = model.state() | {"last_frame": self._frames.last_time}
             if self._writer:
-                self._writer.background.finish()
+                self._writer.catch_up()
                 self._writer.checkpoints.save(_LATEST, state)
             rest = (time.monotonic() - started) / _CHECKPOINT_SHARE
             self._due = started + max(self._schedule.checkpoint_interval, rest)
