@@ -3,7 +3,7 @@ from .continuum.physics.terms import Term, Unknowns
 from .design.comparison import compare_layouts
 from .design.limits import find_capacity, find_exit_widths
 from .design.optimization import optimize_exits
-from .design.study_folder import Findings
+from .design.study_cases import Findings
 from .models.protocol import (
     ContinuumModel,
     DivergedError,

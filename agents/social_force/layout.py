@@ -85,8 +85,8 @@ def new_people(layout: Layout, population: Population, random: np.random.Generat
     people["per_mass"] = 1 / (p.mass + p.mass_spread * random.uniform(-1, 1, len(people)))
     people["starts_at"], people["shyness"] = population.start, population.start == 0
     people["waiting_at"] = NO_OPENING
-    reserves = np.array([calmness(source.motivation) for source in layout.problem.sources])
-    people["margin"] = p.motivation_distance * reserves[population.source]
+    how_calm = np.array([calmness(source.motivation) for source in layout.problem.sources])
+    people["margin"] = p.motivation_distance * how_calm[population.source]
     people["wariness"] = np.expm1(np.minimum(people["margin"] / p.repulsion_range, 1))
 
     positions, is_placed = np.zeros((len(people), 2)), np.zeros(len(people), bool)

@@ -80,7 +80,7 @@ def read_trajectories(path: Path) -> Trajectories:
 
 
 class TrajectoryWriter:
-    """Commits whole frames, a few at a time. Rows are in order of frame and id, which PedPy relies on."""
+    """Commits a few whole frames at a time, in order of frame and id, which PedPy relies on."""
 
     def __init__(self, path: Path, *, floor: Area, frames_per_second: float) -> None:
         self._frames_per_second = frames_per_second

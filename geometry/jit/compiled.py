@@ -80,10 +80,8 @@ class _Helper:
     """Kernels get a version that Python cannot call, which takes far less time to compile."""
 
     def __init__(self, function: Any, **options: bool) -> None:
-        self.py_func, self._compiled = (
-            function,
-            partial(numba.njit, function, **options, **_OPTIONS),
-        )
+        self.py_func = function
+        self._compiled = partial(numba.njit, function, _nrt=False, **options, **_OPTIONS)
         update_wrapper(self, function)
 
     def __call__(self, *arguments: Any) -> Any:
@@ -91,11 +89,11 @@ class _Helper:
 
     @cached_property
     def _for_python(self) -> Any:
-        return self._compiled(_nrt=False)
+        return self._compiled()
 
     @cached_property
     def _for_kernels(self) -> Any:
-        return self._compiled(_nrt=False, no_cpython_wrapper=True)
+        return self._compiled(no_cpython_wrapper=True)
 
     @property
     def _numba_type_(self) -> Any:

@@ -46,8 +46,9 @@ class Locator:
     """Finds the cells that hold points. In a building, those are given on the unfolded plan."""
 
     def __init__(self, mesh: Triangles) -> None:
-        self._corners = np.ascontiguousarray(mesh.corners() @ [1, 1j])
-        self._centres = scipy.spatial.KDTree(mesh.corners().mean(axis=1))
+        corners = mesh.corners()
+        self._corners = np.ascontiguousarray(corners @ [1, 1j])
+        self._centres = scipy.spatial.KDTree(corners.mean(axis=1))
 
     def locate(self, points: Floats) -> tuple[Indices, Floats]:
         """Each point's cell, and the weights of that cell's corners, with shape (points, 3).

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from geometry.building.plan import FloorPlan
-from geometry.shapes.operations import segments
+from geometry.shapes.nearness import distances
 from geometry.support.arrays import Floats
 
 CORRIDOR, OPEN_FLOOR = 2.0, 5.0
@@ -23,11 +23,7 @@ def openness(plan: FloorPlan, points: Floats) -> Floats:
 
 
 def _by_clearance(plan: FloorPlan, points: Floats) -> Floats:
-    clearance = np.full(len(points), CLEAR_OF_WALLS)
-    (near, _), distance = shapely.STRtree(shapely.linestrings(segments(plan.walls))).query_nearest(
-        shapely.points(points), CLEAR_OF_WALLS, return_distance=True
-    )
-    clearance[near] = distance
+    clearance = distances(plan.walls, points, most=CLEAR_OF_WALLS)
     return np.interp(clearance, [BESIDE_A_WALL, CLEAR_OF_WALLS], [0, 1])
 
 

@@ -19,7 +19,7 @@ from geometry.routes.network import (
     narrowest_crossed,
     network_of,
 )
-from geometry.shapes.operations import segments
+from geometry.shapes.nearness import distances
 from geometry.support.arrays import Floats, Indices
 
 WALL_CLEARANCE = 0.3
@@ -108,11 +108,8 @@ class Router:
 
 def _slowness(plan: FloorPlan, centres: Floats) -> Floats:
     """The cost of a metre in each cell: 1 on open floor, rising to 2 at a wall, times any slope."""
-    walls, open_floor = segments(plan.walls), plan.walkable.buffer(-1.1 * WALL_CLEARANCE)
+    open_floor, slowness = plan.walkable.buffer(-1.1 * WALL_CLEARANCE), np.ones(len(centres))
     near = np.flatnonzero(~shapely.contains_xy(open_floor, *centres.T))
-    (found, _), gap = shapely.STRtree(shapely.linestrings(walls)).query_nearest(
-        shapely.points(centres[near]), WALL_CLEARANCE, return_distance=True
-    )
-    slowness = np.ones(len(centres))
-    slowness[near[found]] += (1 - gap / WALL_CLEARANCE) ** 2
+    gap = distances(plan.walls, centres[near], most=WALL_CLEARANCE)
+    slowness[near] += (1 - gap / WALL_CLEARANCE) ** 2
     return slowness * plan.levels.stretch(centres)

@@ -11,6 +11,7 @@ import shapely
 
 from geometry.jit.compiled import inlined, kernel
 from geometry.jit.fast_math import cross, dot
+from geometry.shapes.gaps import NARROWEST_PASSAGE
 from geometry.shapes.operations import Area, directed_lines, segments
 from geometry.support.arrays import Floats
 
@@ -18,6 +19,8 @@ _TOLERANCE = 0.0005
 """In metres. Curves are redrawn to this."""
 _SHORTEST_WALL = 0.01
 """In metres. Less than this between two exits is a slip of the pen, and no post."""
+_UNUSED_WIDTH, _LEAST_GAP = 0.3, 0.6
+"""In metres: what a cross-section loses at its walls, and the least gap that can stand for it."""
 _STRAIGHT = 1e-7
 _DIRECTIONS = 64
 
@@ -117,7 +120,9 @@ def _cross_sections(walls: np.ndarray, points: np.ndarray, nearest: np.ndarray) 
                     opposite, least = other, distance
         if opposite >= 0:
             foot = _nearest_point(start, walls[opposite, 0], walls[opposite, 1])
-            if abs(foot - start) > 0.35 and not _has_detour(start, foot, walls, 0.3, 0.6, blockers):
+            if abs(foot - start) > NARROWEST_PASSAGE and not _has_detour(
+                start, foot, walls, _UNUSED_WIDTH, _LEAST_GAP, blockers
+            ):
                 ends.append(start)
                 ends.append(foot)
     return np.array(ends)

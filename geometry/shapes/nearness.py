@@ -43,3 +43,13 @@ class Linework:
         is_near = np.zeros(points.size, bool)
         is_near[self._tree.query(points.ravel(), "dwithin", distance=distance)[0]] = True
         return is_near.reshape(points.shape).all(axis=1)
+
+
+def distances(lines: shapely.Geometry, points: Floats, *, most: float) -> Floats:
+    """From each point to the nearest of the lines, or `most` if that is less."""
+    result = np.full(len(points), most)
+    (near, _), found = shapely.STRtree(pieces(lines)).query_nearest(
+        shapely.points(points), most, return_distance=True
+    )
+    result[near] = found
+    return result

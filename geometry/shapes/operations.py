@@ -129,3 +129,8 @@ def united(areas: Sequence[Area]) -> Area:
     if whole.is_valid and shapely.intersects(whole, inner).all():
         return whole
     return shapely.union_all(areas, grid_size=SAME_POINT / 10)
+
+
+def is_wider(area: Area, width: float) -> bool:
+    """Whether a circle of this diameter fits in."""
+    return not area.buffer(-width / 2).is_empty

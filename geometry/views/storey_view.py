@@ -13,11 +13,11 @@ from geometry.building.doors import Opening
 from geometry.building.plan import FloorPlan
 from geometry.building.stairs import Ramp
 from geometry.meshing.triangles import Triangles
-from geometry.shapes.operations import Area, a_point_of, polygons
+from geometry.shapes.operations import Area, a_point_of, is_wider, polygons
 from geometry.support.arrays import Floats, Indices
 from geometry.views.marks import step_lines
 
-_SLIVER = 0.05
+_SLIVER = 0.1
 """In metres: half the width of an overlap that is not worth showing."""
 
 
@@ -117,7 +117,7 @@ class StoreyView:
         """What other floor covers of the levels in view."""
         levels = self.plan.levels.all
         rests = {n: levels[n].floor - area for n, area in self.seen.items()} if levels else {}
-        return {n: rest for n, rest in rests.items() if _is_wide(rest)}
+        return {n: rest for n, rest in rests.items() if is_wider(rest, _SLIVER)}
 
 
 def storey_views(plan: FloorPlan, *, from_top: bool = False) -> list[StoreyView]:
@@ -147,7 +147,7 @@ def storey_views(plan: FloorPlan, *, from_top: bool = False) -> list[StoreyView]
 
     for part, name in list(enumerate(plan.parts))[len(plan.storeys) :]:
         own = [n for n in falling if levels[n].part == part]
-        while lacking := [n for n in own if _is_wide(missing(n))]:
+        while lacking := [n for n in own if is_wider(missing(n), _SLIVER)]:
             seen = _uncovered({n: floors[n] for n in dict.fromkeys(lacking + own)})
             views.append(StoreyView(plan, name, None, seen))
     return views
@@ -162,12 +162,8 @@ def _uncovered(floors: Mapping[int, Area]) -> dict[int, Area]:
     """Each floor without those before it."""
     seen, cover = {}, shapely.Polygon()
     for index, floor in floors.items():
-        rest = floor - cover if _is_wide(floor & cover) else floor
-        if rest is floor or _is_wide(rest):
+        rest = floor - cover if is_wider(floor & cover, _SLIVER) else floor
+        if rest is floor or is_wider(rest, _SLIVER):
             seen[index] = rest
         cover |= floor
     return seen
-
-
-def _is_wide(area: Area) -> bool:
-    return not area.buffer(-_SLIVER).is_empty

@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from analysis.results.study_folder import Findings
 from geometry.scenario import Scenario
 from geometry.support.errors import UnknownConstantError
 from solvers.design.case_result import CaseResult, remarks_of
-from solvers.design.study_folder import Findings, StudyFolder
+from solvers.design.study_cases import StudyCases
 from solvers.design.variants import Layout, make_cases
 from solvers.parallel.ranks import MpiRanks, lead
 
@@ -39,7 +40,7 @@ def compare_layouts(
     """
 
     def compare(mpi_ranks: MpiRanks) -> Findings:
-        study = StudyFolder(
+        study = StudyCases(
             mpi_ranks, "comparison", out=out, overwrite=overwrite, resume=resume, progress=progress
         )
         readers = {name: _reader(layout, options) for name, layout in layouts.items()}

@@ -15,7 +15,7 @@ from geometry.support.arrays import Floats
 from geometry.support.errors import InputError
 from solvers.design.case_result import CaseResult
 from solvers.design.placements import Placements
-from solvers.design.study_folder import Case, StudyFolder
+from solvers.design.study_cases import Case, StudyCases
 
 
 def coarse_options(scenario: Scenario, options: dict[str, Any]) -> dict[str, Any]:
@@ -30,7 +30,7 @@ def coarse_options(scenario: Scenario, options: dict[str, Any]) -> dict[str, Any
 
 
 def evolve(
-    study: StudyFolder,
+    study: StudyCases,
     scenario: Scenario,
     placements: Placements,
     objective: str,

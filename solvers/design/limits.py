@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 from typing import Any
 
+from analysis.results.study_folder import Findings
 from geometry.building.geo_writer import plan_script, renamings
 from geometry.building.plan import require_one_floor
 from geometry.building.wall_runs import widened
@@ -13,7 +14,7 @@ from geometry.shapes.gaps import NARROWEST_PASSAGE
 from geometry.support.errors import InputError, require_positive
 from geometry.support.limits import MOST_PEOPLE
 from solvers.design.search import Search
-from solvers.design.study_folder import Findings, StudyFolder, check_options
+from solvers.design.study_cases import StudyCases, check_options
 from solvers.hand_calculation.lines import BOUNDARY_LAYER, SPECIFIC_FLOW
 from solvers.parallel.ranks import MpiRanks, lead
 
@@ -38,7 +39,7 @@ def find_capacity(
     def find(mpi_ranks: MpiRanks) -> Findings:
         require_positive("The time limit", time_limit)
         parameters = check_options(options)
-        study = StudyFolder(
+        study = StudyCases(
             mpi_ranks, "capacity", out=out, overwrite=overwrite, resume=resume, progress=progress
         )
         flow = typical_flows(scenario, parameters)[: len(scenario.plan.exits)].sum()
@@ -94,7 +95,7 @@ def find_exit_widths(
                 f'"{wanted[0].name}" has its own flow rate, which no width would change. Size '
                 "another exit, or take it out of flow_rates."
             )
-        study = StudyFolder(
+        study = StudyCases(
             mpi_ranks, "widths", out=out, overwrite=overwrite, resume=resume, progress=progress
         )
         widths = [plan.exits[index].width for index in chosen]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from analysis.results.study_folder import Findings
 from geometry.building.geo_writer import plan_script, renamings
 from geometry.building.plan import require_one_floor
 from geometry.building.wall_runs import WallChoice, allowed_runs
@@ -13,7 +14,7 @@ from geometry.support.wording import place
 from solvers.design.case_result import CaseResult, remarks_of
 from solvers.design.evolution import cost_of, evolve
 from solvers.design.placements import Placements
-from solvers.design.study_folder import Case, Findings, StudyFolder, check_options
+from solvers.design.study_cases import Case, StudyCases, check_options
 from solvers.models.registry import find_model
 from solvers.parallel.ranks import MpiRanks, lead
 from solvers.running.extensions import CONTINUUM_ONLY
@@ -86,7 +87,7 @@ def optimize_exits(
             kept=scenario.plan.exits * keep_exits,
             pillar=pillar,
         )
-        study = StudyFolder(
+        study = StudyCases(
             mpi_ranks, "optimum", out=out, overwrite=overwrite, resume=resume, progress=progress
         )
         tried = evolve(

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from analysis.results.folder import Outcome
+from analysis.results.study_folder import Findings
 from geometry.scenario import Scenario
 from geometry.support.errors import InputError
 from solvers.design.case_result import CaseResult, remarks_of
-from solvers.design.study_folder import Case, Findings, StudyFolder
+from solvers.design.study_cases import Case, StudyCases
 
 _MAX_TIME_FACTOR = 1.5
 """A case is given up at this many times the limit."""
@@ -28,7 +29,7 @@ class Search:
 
     def __init__(
         self,
-        study: StudyFolder,
+        study: StudyCases,
         limit: float,
         options: dict[str, Any],
         build: Callable[[int], Scenario],

@@ -7,7 +7,7 @@ from typing import Any
 from geometry.scenario import Scenario
 from geometry.scenario.parts import Closure
 from geometry.support.errors import InputError, UnknownConstantError
-from solvers.design.study_folder import Case, check_options
+from solvers.design.study_cases import Case, check_options
 from solvers.models.registry import find_model
 
 type Layout = Callable[[dict[str, Any]], tuple[Scenario, dict[str, Any]]]

@@ -13,7 +13,6 @@ from geometry.building.storeys import Storey
 from geometry.readers.ifc.notes import Names, Notes
 from geometry.readers.ifc.outlines import (
     common,
-    is_wider,
     less,
     merged,
     without_pinches,
@@ -22,7 +21,7 @@ from geometry.readers.ifc.outlines import (
 from geometry.readers.ifc.passages import Passage
 from geometry.readers.ifc.tiers import Tier
 from geometry.shapes.gaps import NARROWEST_PASSAGE, close_gaps
-from geometry.shapes.operations import shifted
+from geometry.shapes.operations import is_wider, shifted
 from geometry.shapes.spanning import Spans
 from geometry.support.errors import InputError
 

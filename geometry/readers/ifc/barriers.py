@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from geometry.readers.ifc.model import Element, Model, described, family
 from geometry.readers.ifc.notes import Notes
-from geometry.readers.ifc.outlines import common, is_wider, merged, without_cracks
+from geometry.readers.ifc.outlines import common, merged, without_cracks
 from geometry.readers.ifc.solids import Solid
-from geometry.shapes.operations import Area
+from geometry.shapes.operations import Area, is_wider
 
 _BODY = (0.31, 1.01, 1.71)
 """The heights above a floor at which things are cut through: shin, hip and head."""

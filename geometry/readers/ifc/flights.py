@@ -12,7 +12,6 @@ from geometry.readers.ifc.outlines import (
     Frame,
     Span,
     common,
-    is_wider,
     less,
     long_side,
     merged,
@@ -20,7 +19,7 @@ from geometry.readers.ifc.outlines import (
 )
 from geometry.readers.ifc.solids import Slope, Solid, Surface, uncovered
 from geometry.shapes.gaps import NARROWEST_PASSAGE
-from geometry.shapes.operations import Area, polygons
+from geometry.shapes.operations import Area, is_wider, polygons
 
 _SHALLOWEST_TREAD, _DEEPEST_TREAD = 0.12, 0.65
 _LOWEST_RISER, _HIGHEST_RISER = 0.05, 0.3

@@ -16,7 +16,6 @@ from geometry.readers.ifc.outlines import (
     common,
     filled,
     grown,
-    is_wider,
     less,
     merged,
     without_cracks,
@@ -25,7 +24,7 @@ from geometry.readers.ifc.outlines import (
 from geometry.readers.ifc.solids import Surface
 from geometry.readers.ifc.tiers import Space, Tier
 from geometry.shapes.gaps import NARROWEST_PASSAGE
-from geometry.shapes.operations import Area, polygons
+from geometry.shapes.operations import Area, is_wider, polygons
 
 _NEAR_MISS = 0.04
 """Rooms that are closer than this touch."""

@@ -65,11 +65,6 @@ def filled(area: Area) -> Area:
     return merged(Polygon(part.exterior) for part in polygons(area))
 
 
-def is_wider(area: Area, width: float) -> bool:
-    """Whether a circle of this diameter fits in."""
-    return not area.buffer(-width / 2).is_empty
-
-
 def long_side(shape: shapely.Geometry) -> complex:
     """The direction of the longer side of the smallest rectangle round the shape."""
     corners = shapely.get_coordinates(shape)

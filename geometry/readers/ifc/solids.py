@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geometry.readers.ifc.outlines import grown, is_wider, less, merged, without_cracks
-from geometry.shapes.operations import Area, polygons
+from geometry.readers.ifc.outlines import grown, less, merged, without_cracks
+from geometry.shapes.operations import Area, is_wider, polygons
 from geometry.support.arrays import Floats
 
 _LEVEL = 0.025

@@ -32,6 +32,7 @@ _WIDEST_GAP = 0.45
 
 _OFF_IN_HEIGHT = 0.33
 _STAIR_AND_FINISH = 0.25
+_LEVEL_ENOUGH = "it rises by no more than one step, so the floor counts as level"
 
 
 class _Meeting(NamedTuple):
@@ -81,9 +82,9 @@ class Stairways:
     _landings: list[Tier] = field(default_factory=list)
 
     def read(
-        self, steps: list[ModelStair], slabs: list[Surface], doorways: list[Surface]
+        self, steps: list[ModelStair], slabs: list[Surface], sills: list[Surface]
     ) -> list[Ramp]:
-        """`doorways` must stay clear, even where they lie beneath a stair."""
+        """The `sills` of doors must stay clear, even where they lie beneath a stair."""
         faults = {id(each): each.fault for each in steps if each.fault}
         sound = [each for each in steps if not each.fault]
         self._find_landings([*(x for each in sound for x in each.landings), *slabs], sound)
@@ -105,7 +106,7 @@ class Stairways:
             if id(each) in faults and not each.is_slab:
                 self._leave_out(each, faults[id(each)], own)
             self._note_doubts(own)
-        self._fit_floors(chains, doorways)
+        self._fit_floors(chains, sills)
         return [self._stair(*pair) for pair in zip(chains, self._wells(chains), strict=True)]
 
     def _find_landings(self, surfaces: list[Surface], steps: list[ModelStair]) -> None:
@@ -195,7 +196,7 @@ class Stairways:
         where = self.notes.located(steps.name, steps.solid.hull)
         where += f", from a height of {steps.solid.low:.1f} m"
         self.notes.add(f"{'Part of ' * bool(used)}{where}, is left out: {fault}.")
-        if used or fault is _LEVEL_ENOUGH:
+        if used or fault == _LEVEL_ENOUGH:
             return
         for tier in self.tiers:
             if steps.solid.low < tier.height + 1 and steps.solid.high > tier.height + 1.3:
@@ -218,7 +219,7 @@ class Stairways:
                     "The slab above these stairs has no opening for them, so one is assumed", where
                 )
 
-    def _fit_floors(self, chains: list[list[_Link]], doorways: list[Surface]) -> None:
+    def _fit_floors(self, chains: list[list[_Link]], sills: list[Surface]) -> None:
         """Each floor reaches exactly to its flights, and not beneath or over them."""
         links = [link for chain in chains for link in chain]
         for tier in {meeting.tier: 0 for link in links for _, meeting in link.ends()}:
@@ -227,7 +228,7 @@ class Stairways:
             holes = [x.part_within(tier.height - HEADROOM, tier.height + HEADROOM) for x, _ in ends]
             needed = merged(
                 [link.apron(is_head=is_head, depth=0.5).buffer(-0.05) for link, is_head in ends]
-                + [x.area.buffer(0.3) for x in doorways if abs(x.height - tier.height) < 0.5]
+                + [x.area.buffer(0.3) for x in sills if abs(x.height - tier.height) < 0.5]
             )
             for chain in chains:
                 if chain[-1].foot.tier is tier:
@@ -255,7 +256,7 @@ class Stairways:
 
     def _stair(self, chain: list[_Link], well: str | None) -> Ramp:
         top, bottom = chain[0], chain[-1]
-        common: dict[str, Any] = {
+        fields: dict[str, Any] = {
             "name": self.names.new(top.steps.name),
             "stairwell": well,
             "top": StairEnd(storey=top.head.tier.name, line=top.line(is_head=True)),
@@ -272,12 +273,9 @@ class Stairways:
         }
         stepped = [link.flight for link in chain if link.flight.riser]
         if not stepped:
-            return Ramp(**common)
+            return Ramp(**fields)
         steepest = max(stepped, key=lambda flight: flight.riser / flight.tread)
-        return Stair(**common, riser=round(steepest.riser, 4), tread=round(steepest.tread, 4))
-
-
-_LEVEL_ENOUGH = "it rises by no more than one step, so the floor counts as level"
+        return Stair(**fields, riser=round(steepest.riser, 4), tread=round(steepest.tread, 4))
 
 
 def _touch(first: Surface, second: Surface) -> bool:

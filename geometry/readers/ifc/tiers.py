@@ -12,7 +12,6 @@ from geometry.readers.ifc.model import Element, Model, NamedHeight, described, f
 from geometry.readers.ifc.notes import Names, Notes, plain
 from geometry.readers.ifc.outlines import (
     common,
-    is_wider,
     less,
     merged,
     without_cracks,
@@ -20,7 +19,7 @@ from geometry.readers.ifc.outlines import (
 )
 from geometry.readers.ifc.solids import Solid, Surface, uncovered
 from geometry.shapes.gaps import NARROWEST_PASSAGE
-from geometry.shapes.operations import Area
+from geometry.shapes.operations import Area, is_wider
 from geometry.support.errors import InputError
 
 _BELOW_A_SPACE = 0.45

@@ -86,10 +86,10 @@ class ContinuumParameters(StreamParameters):
 
     def resolve(self, motivation: float) -> tuple[float, float]:
         """The personal space and the drive rate of people with this motivation."""
-        held_back = calmness(motivation)
+        how_calm = calmness(motivation)
         return (
-            self.personal_space + self.motivation_space * held_back,
-            self.drive_rate * self.motivation_drive**-held_back,
+            self.personal_space + self.motivation_space * how_calm,
+            self.drive_rate * self.motivation_drive**-how_calm,
         )
 
     def capacity(self, width: float) -> float:

@@ -2,9 +2,10 @@
 
 import { say } from "./dom.js";
 
-export const WOULD_OVERWRITE = 409, CANCELLED = 410, UNREACHABLE = 0;
+export const WOULD_OVERWRITE = 409, CANCELLED = 410;
+const UNREACHABLE = 0;
 
-export class ServerError extends Error {
+class ServerError extends Error {
   /** @param {string} message @param {number} status */
   constructor(message, status) {
     super(message);

@@ -39,7 +39,7 @@ class Case(NamedTuple):
     options: Mapping[str, Any]
 
 
-class StudyFolder:
+class StudyCases:
     """The folder of a study. A study that was cut short goes on by itself in the same folder.
 
     Attributes:
