@@ -123,6 +123,8 @@ class UflScheme(Scheme):
                 method.setRHSFunction(right_hand_side)
                 method.setTimeStep(count * dt)
                 method.step()
+                if len(rates) != count + 1:  # PETSc ignores an option whose name it has changed
+                    raise RuntimeError(f"PETSc took {len(rates)} stages, and not {count + 1}.")
             result[:] = self._vector.array_r.reshape(start.shape)
             return max([*rates, self.settle(result)])
 
@@ -134,7 +136,7 @@ class UflScheme(Scheme):
             method.setMaxTime(1e300)
             method.setOptionsPrefix("crowdfem_")
             options = PETSc.Options("crowdfem_")
-            options["ts_ssp_type"], options["ts_ssp_nstages"] = "rks2", stages
+            options["ts_ssp_type"], options["ts_ssp_num_stages"] = "rks2", stages
             options["ts_adapt_type"] = "none"  # the stepper chooses the steps
             method.setFromOptions()
             method.setSolution(self._vector)
