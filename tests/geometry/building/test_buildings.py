@@ -102,3 +102,8 @@ def test_a_scenario_file_gives_storeys_and_stairwells():
     assert len(plan.stairs) == 4
     heights = plan.levels.true(shapely.get_coordinates(plan.floor))[:, 2]
     assert np.unique(heights.round(6)).tolist() == [0, 1.7, 3.4, 5.1, 6.8]
+
+
+def test_a_stair_in_no_stairwell_does_not_answer_to_the_name_none():
+    building = Building(storeys=[GROUND, UPPER], stairs=[IN_MID_ROOM])
+    assert (len(building.stairs_named("Steps")), building.stairs_named("none")) == (1, [])

@@ -130,9 +130,12 @@ def test_capacity_and_width_are_those_of_the_hand_formula():
     )
 
 
-def test_no_exit_width_helps_where_an_inner_door_governs():
+def test_no_exit_width_helps_where_an_inner_door_governs(tmp_path):
     scenario = Scenario(two_rooms(0.8), people=30, start=(0, 0, 4, 5))
-    summary = find_exit_widths(scenario, time_limit=20, mesh_size=0.5).summary
+    (earlier := tmp_path / "sized.geo").write_text("// of an earlier study")
+    options = {"mesh_size": 0.5, "out": tmp_path, "overwrite": True}
+    summary = find_exit_widths(scenario, time_limit=20, **options).summary
+    assert not earlier.exists()
     assert (summary["widths_m"], summary["hand_calculation"]["opening"]) == (None, "door 1")
 
 
