@@ -25,7 +25,7 @@ CREATE TABLE IF NOT EXISTS metadata (key TEXT NOT NULL PRIMARY KEY, value TEXT N
 CREATE TABLE IF NOT EXISTS geometry (hash INTEGER NOT NULL PRIMARY KEY, wkt TEXT NOT NULL);
 CREATE TABLE IF NOT EXISTS frame_data (frame INTEGER NOT NULL, geometry_hash INTEGER NOT NULL);
 """
-_ROWS_IN_A_COMMIT = 10_000
+_FRAMES_IN_A_COMMIT, _ROWS_IN_A_COMMIT = 8, 10_000
 _ROWS_IN_A_STATEMENT = (1000, 100, 10, 1)
 """A statement for each row would take three times as long."""
 
@@ -85,7 +85,6 @@ class TrajectoryWriter:
     def __init__(self, path: Path, *, floor: Area, frames_per_second: float) -> None:
         self._frames_per_second = frames_per_second
         self._pending: dict[float, Floats] = {}
-        self._pending_rows = 0
         # It is used from a background thread.
         self._database = sqlite3.connect(path, check_same_thread=False)
         wkt = shapely.union_all(polygons(floor)).wkt
@@ -106,13 +105,13 @@ class TrajectoryWriter:
         frames = np.full(len(angle), frame)  # SQLite stores whole numbers as integers here
         columns = [frames, people.id, people.position, np.cos(angle), np.sin(angle)]
         self._pending[frame] = np.column_stack(columns)
-        self._pending_rows += len(angle) + 1
-        if self._pending_rows >= _ROWS_IN_A_COMMIT:
+        rows = sum(map(len, self._pending.values()))
+        if len(self._pending) >= _FRAMES_IN_A_COMMIT or rows >= _ROWS_IN_A_COMMIT:
             self.commit()
 
     def commit(self) -> None:
         """Write the frames that are still held back."""
-        frames, self._pending, self._pending_rows = self._pending, {}, 0
+        frames, self._pending = self._pending, {}
         rows = np.concatenate([np.empty((0, 6)), *frames.values()])
         with self._transaction() as database:
             for size in _ROWS_IN_A_STATEMENT:

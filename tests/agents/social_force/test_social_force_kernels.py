@@ -116,6 +116,6 @@ def test_people_start_on_the_floor_and_apart(room, density):
 def test_the_repulsion_loop_is_vectorised():
     crowd = crowd_at(corridor(4, 4), [(1, 1), (1.5, 1)])
     listing = crowd._bodies.listing
-    fresh = pairs.feel_people
+    fresh = pairs.feel_people._for_python
     fresh(crowd._bodies.people, listing.pairs[0][:1], listing, crowd._layout.barriers, crowd._model)
     assert re.search(r"llvm\.sqrt\.v\d+f64", fresh.inspect_llvm(fresh.signatures[0]))
