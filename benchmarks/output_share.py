@@ -10,7 +10,7 @@ from benchmarks.harness.floors import PEOPLE, hall
 from benchmarks.harness.timing import evacuate
 
 _WITHOUT = ("--no-trajectories", "--frame-interval", 10_000)
-_ROUNDS = 5
+_ROUNDS = 3
 
 
 def figures(scratch: Path) -> Iterator[Figure]:

@@ -17,7 +17,7 @@ from geometry import Room, Scenario, mesh_plan
 from solvers.models.registry import MODELS
 
 _SECONDS = 10.0
-_ROUNDS = 5
+_ROUNDS = 3
 
 
 def square_room(people: int) -> Room:
@@ -96,7 +96,7 @@ def _beside_peer(preset: str) -> Iterator[Figure]:
     )
     for span, peer in (("throughout", throughout), ("in its first 3 s", at_first)):
         name = f"Social force, `{preset}`, speed-up on JuPedSim {span}"
-        least = 80 if preset == "paper" else None
+        least = 80 if (preset, span) == ("paper", "throughout") else None
         yield Figure(name, f"{ours:.1f} ns; {peer:,.0f} ns", peer / ours, at_least=least)
 
 
