@@ -67,7 +67,7 @@ class StudyCases:
         self._is_new, self._has_result = out is None or not Path(out).exists(), False
 
     def run(self, cases: Sequence[Case]) -> list[CaseResult]:
-        """A verdict for each case. One that fails stops no other.
+        """A result for each case. One that fails stops no other.
 
         Raises:
             InputError: if nothing in the whole study has been possible so far.

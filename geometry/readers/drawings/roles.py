@@ -20,8 +20,8 @@ _PREFIXES: dict[Role, tuple[str, ...]] = {
     "windows": (),
     "ignore": ("zone", "journey", "waypoint", "parameters", "defpoints"),
 }
-_PLACES = ("floor", "ignore")
-"""A first word with such a role may only say where something is, as in "Zone 1 Walls"."""
+_PLACE = re.compile(r"\s*(zone|floor[\W_]*\d)", re.IGNORECASE)
+"""A start that may only say where something is, as in "Zone 1 Walls"."""
 
 
 def chosen_roles(layers: Mapping[str, str | Sequence[str]]) -> dict[str, Role]:
@@ -66,7 +66,7 @@ def _decided(
 
 def _role_of_cad_layer(name: str) -> Role | None:
     role = role_in_cad(name)
-    if role == "ignore" or (role in SOLID and role_by_prefix(name) in _PLACES):
+    if role == "ignore" or (role in SOLID and _PLACE.match(name)):
         return role
     return role_by_prefix(name) or role or _role_by_name(name)
 
@@ -127,5 +127,5 @@ def _role_by_name(name: str) -> Role | None:
     """Solid things are also known by a later word, as in `innerWalls` or `A-WALL`."""
     words = {w.lower().removesuffix("s") for w in re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)}
     words |= {"wall"} if name.casefold() == "innerwalls" else set()
-    solid, role = next((r for r in SOLID if words & set(_PREFIXES[r])), None), role_by_prefix(name)
-    return solid or role if role == "ignore" else role or solid
+    solid = next((role for role in SOLID if words & set(_PREFIXES[role])), None)
+    return solid if solid and _PLACE.match(name) else role_by_prefix(name) or solid

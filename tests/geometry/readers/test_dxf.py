@@ -352,3 +352,9 @@ def test_a_single_name_will_do_for_the_exits(space, read):
     box(space, "floor", 0, 0, 8, 5)
     lines(space, "way", (8, 2), (8, 3))
     assert [exit.width for exit in read(exits="way").exits] == [1]
+
+
+def test_a_floor_stays_one_although_its_name_goes_on_to_mention_solids(space, read):
+    box(space, "floor without columns", 0, 0, 8, 5)
+    lines(space, "exits", (8, 2), (8, 3))
+    assert read().area == 40
