@@ -21,7 +21,7 @@ from geometry.scenario.plan_tables import (
     with_doors,
 )
 from geometry.scenario.positions import read_positions
-from geometry.scenario.whole import Box, Scenario
+from geometry.scenario.whole import PARTS, Box, Scenario
 from geometry.support.errors import InputError, UnknownConstantError
 from geometry.support.limits import DEEPEST_NESTING
 from geometry.support.record import Lowered, Number, Positive, Record, at_key
@@ -166,18 +166,7 @@ def _build(
     plan = plan.amended(
         named_doors=plan.named_doors, name=printable(path.name), notices=(*plan.notices, *notices)
     )
-    shared = (
-        "groups",
-        "inflows",
-        "closures",
-        "slow_areas",
-        "lines",
-        "areas",
-        "flow_rates",
-        "route_choice",
-        "trigger",
-    )
-    parts = {key: getattr(file, key) for key in shared}
+    parts = {key: getattr(file, key) for key in PARTS}
     if not (file.groups or file.inflows):
         scenario = Scenario(plan, **parts, **crowd)
     else:

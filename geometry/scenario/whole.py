@@ -40,6 +40,19 @@ type Box = tuple[float, float, float, float]
 
 ROUTE_CHOICES = ("nearest", "quickest")
 
+PARTS = (
+    "groups",
+    "inflows",
+    "closures",
+    "slow_areas",
+    "lines",
+    "areas",
+    "flow_rates",
+    "route_choice",
+    "trigger",
+)
+"""The arguments that a `Scenario` keeps as attributes, and that a file has under the same names."""
+
 
 class Scenario:
     """A plan, the people on it, and what happens to its exits. It is checked when it is built.
@@ -213,17 +226,7 @@ class Scenario:
         new number of `people` in their old proportions, but keep one person each.
         """
         crowd = {key: changes.pop(key, None) for key in ("people", "density", "start")}
-        kept: tuple[str, ...] = (
-            "plan",
-            "groups",
-            "inflows",
-            "closures",
-            "slow_areas",
-            "lines",
-            "areas",
-        )
-        kept += ("route_choice", "trigger", "flow_rates")
-        values = {name: getattr(self, name) for name in kept}
+        values = {name: getattr(self, name) for name in ("plan", *PARTS)}
         values |= self._as_given if self.plan.levels.are_stacked else {}
         return Scenario(**values | self._resized(**crowd) | changes)
 
